@@ -1,0 +1,2 @@
+# The strongest shipped method for each instance
+_target_: solvers.auto.Auto

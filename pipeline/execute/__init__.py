@@ -1,0 +1,1 @@
+"""Running solvers under hard limits, and judging what they report."""

@@ -1,0 +1,55 @@
+"""One call of a solver, in the solver's own process, turned into timed events."""
+
+import os
+import time
+import traceback
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from pipeline.execute.clock import Clock
+from pipeline.limits import Limits
+from problems.errors import ScheduleError
+from problems.instance import Instance
+from solvers.protocol import Context, Solver, Unsupported
+
+
+class Event(NamedTuple):
+    kind: str
+    time: float
+    """Seconds on the run's clock."""
+    value: Any
+
+
+def attempt(
+    solver: Solver, instance: Instance, limits: Limits, seed: int, emit: Callable[[Event], None]
+) -> None:
+    """Emit what the solver reports, and last a `finished` event with the CPU time."""
+
+    def send(kind: str, value: Any) -> None:
+        emit(Event(kind, clock.elapsed(), value))
+
+    context = Context(send, limits.time, limits.memory, limits.threads, seed)
+    clock = Clock(context, send)
+    cpu_before = _cpu_time()
+    with clock.running():
+        try:
+            if reason := hasattr(solver, "declines") and solver.declines(instance):
+                raise Unsupported(reason)
+            call: Callable[..., Any] = solver.solve
+            if call(instance, context) is not None:
+                raise TypeError("solve must return nothing: hand in schedules with context.report_schedule")
+        except Unsupported as refusal:
+            send("unsupported", str(refusal))
+        except ScheduleError as error:
+            send("invalid", str(error))
+        except MemoryError as error:
+            send("memory", str(error) or "the solver ran out of memory")
+        except (Exception, SystemExit) as error:
+            send("error", f"{type(error).__name__}: {error}")
+            traceback.print_exc()
+    send("finished", max(0.0, _cpu_time() - cpu_before - clock.cpu_off_clock))
+
+
+def _cpu_time() -> float:
+    times = os.times()
+    return time.process_time() + times.children_user + times.children_system

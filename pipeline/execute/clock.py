@@ -1,0 +1,101 @@
+"""A run's clock, which stands still while Python imports a module or numba compiles a function."""
+
+import importlib
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from solvers.protocol import Context, now
+
+_running: "Clock | None" = None
+_numba_watched = False
+
+
+class Clock:
+    """Pauses move the context's deadline back, and are announced through `send`."""
+
+    def __init__(self, context: Context, send: Callable[[str, Any], None]) -> None:
+        self._context, self._send = context, send
+        self._thread = threading.get_ident()
+        self._depth = 0
+        self._paused_at = self._cpu_paused_at = 0.0
+        self.cpu_off_clock = 0.0
+
+    def elapsed(self) -> float:
+        moment = self._paused_at if self._depth else now()
+        return moment - self._context.deadline + self._context.time_limit
+
+    def pause(self) -> None:
+        if threading.get_ident() != self._thread:
+            return
+        if self._depth == 0:
+            self._paused_at, self._cpu_paused_at = now(), time.process_time()
+        self._depth += 1
+        if self._depth == 1:
+            self._send("pause", None)
+
+    def resume(self) -> None:
+        if threading.get_ident() != self._thread or self._depth == 0:
+            return
+        self._depth -= 1
+        if self._depth == 0:
+            self._context.timer[0] += now() - self._paused_at
+            self.cpu_off_clock += time.process_time() - self._cpu_paused_at
+            self._send("resume", self._context.deadline)
+
+    def compiling(self) -> None:
+        self._send("compiling", None)
+
+    @contextmanager
+    def running(self) -> Iterator[None]:
+        """Start the clock, and watch for imports and compilation until the block ends."""
+        global _running
+        # Every import that misses sys.modules goes through this function, `import_module` included.
+        machinery: Any = importlib._bootstrap  # type: ignore[attr-defined]
+        load = machinery._find_and_load
+
+        def load_off_clock(name: str, *arguments: Any) -> Any:
+            if name in sys.modules:
+                return load(name, *arguments)
+            self.pause()
+            try:
+                return load(name, *arguments)
+            finally:
+                if self._depth == 1:
+                    _watch_numba()
+                self.resume()
+
+        _watch_numba()
+        machinery._find_and_load, _running = load_off_clock, self
+        self._context.timer[0] = now() + self._context.time_limit
+        self._send("resume", self._context.deadline)
+        try:
+            yield
+        finally:
+            machinery._find_and_load, _running = load, None
+
+
+def _watch_numba() -> None:
+    """Once numba is loaded, pause while it holds its compiler lock: that covers reading its cache too."""
+    global _numba_watched
+    event: Any = sys.modules.get("numba.core.event")
+    if _numba_watched or not hasattr(event, "register"):
+        return
+    _numba_watched = True
+
+    class Listener(event.Listener):
+        def on_start(self, started: Any) -> None:
+            if _running and started.kind == "numba:compile":
+                _running.compiling()
+            elif _running:
+                _running.pause()
+
+        def on_end(self, ended: Any) -> None:
+            if _running and ended.kind != "numba:compile":
+                _running.resume()
+
+    for kind in ("numba:compiler_lock", "numba:compile"):
+        event.register(kind, Listener())

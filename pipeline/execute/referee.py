@@ -1,0 +1,130 @@
+"""Judges a solver's events: checks every schedule, weighs the claims and settles the status."""
+
+import math
+from itertools import pairwise
+
+from pipeline.execute.attempt import Event
+from pipeline.limits import TOLERANCE
+from pipeline.outcome import Outcome, Progress, Status
+from problems.errors import ScheduleError
+from problems.instance import Instance
+from problems.schedule import Schedule
+
+TRACE_POINTS = 1000
+MESSAGE_LENGTH = 1000
+COUNTERS = 100
+
+
+class Referee:
+    def __init__(self, instance: Instance, time_limit: float) -> None:
+        self._instance, self._limit = instance, time_limit
+        self._outcome = Outcome("timeout")
+        self._said: dict[str, str] = {}
+
+    def hear(self, event: Event) -> None:
+        """Take the next event. `killed` stands for `finished` when the solver did not return."""
+        outcome = self._outcome
+        if event.kind in ("finished", "killed"):
+            outcome.time, outcome.cpu_time = event.time, event.value
+        elif event.kind == "method":
+            outcome.method = str(event.value)
+        elif event.time > self._limit + TOLERANCE:
+            return
+        elif event.kind == "schedule":
+            self._check(event)
+        elif event.kind == "bound":
+            self._raise_bound(event.time, event.value)
+        elif event.kind == "optimal":
+            self._prove(event.time)
+        elif event.kind == "counters" and len(outcome.counters) < COUNTERS:
+            outcome.counters |= {name: value for name, value in event.value.items() if math.isfinite(value)}
+        elif event.kind in ("infeasible", "timeout", "memory", "error", "invalid", "unsupported"):
+            self._said.setdefault(event.kind, event.value or "")
+
+    def verdict(self) -> Outcome:
+        outcome = self._outcome
+        outcome.status, message = self._status()
+        outcome.message = message[:MESSAGE_LENGTH]
+        if outcome.status == "invalid":
+            outcome.objective = outcome.bound = outcome.schedule = None
+            outcome.trace = []
+        elif outcome.status == "infeasible":
+            outcome.bound = None
+        elif self._closed():
+            outcome.bound = outcome.objective
+        return outcome
+
+    def _check(self, event: Event) -> None:
+        columns, claim = event.value
+        try:
+            schedule = Schedule.from_columns(columns)
+            objective = float(self._instance.check(schedule))
+            if not math.isfinite(objective):
+                raise ScheduleError(f"the schedule's objective is {objective}")
+            if claim is not None and not abs(claim - objective) <= self._instance.tolerance(objective):
+                raise ScheduleError(f"the solver claims {claim:.15g} for a schedule of {objective:.15g}")
+        except ScheduleError as error:
+            self._said.setdefault("invalid", str(error))
+        except Exception as error:
+            self._said.setdefault("invalid", f"the checker failed: {type(error).__name__}: {error}")
+        else:
+            if self._outcome.objective is None or objective < self._outcome.objective:
+                self._outcome.objective, self._outcome.schedule = objective, schedule
+                self._mark(event.time)
+
+    def _raise_bound(self, time: float, bound: float) -> None:
+        if math.isnan(bound) or bound == math.inf:
+            self._said.setdefault("invalid", f"the solver reported the bound {bound}")
+        elif bound > (-math.inf if self._outcome.bound is None else self._outcome.bound):
+            self._outcome.bound = bound
+            self._mark(time)
+
+    def _prove(self, time: float) -> None:
+        if self._outcome.objective is None:
+            self._said.setdefault("invalid", "the solver claims optimality without a schedule")
+        else:
+            self._raise_bound(time, self._outcome.objective)
+
+    def _mark(self, time: float) -> None:
+        """Extend the trace. A full one first loses its steps in the bound alone, then every other step."""
+        trace = self._outcome.trace
+        if len(trace) >= TRACE_POINTS:
+            trace[1:] = [b for a, b in pairwise(trace) if a.objective != b.objective]
+            if len(trace) > TRACE_POINTS // 2:
+                first = next(i for i, point in enumerate(trace) if point.objective is not None)
+                del trace[first + 1 :: 2]
+        trace.append(Progress(time, self._outcome.objective, self._outcome.bound))
+
+    def _closed(self) -> bool:
+        objective, bound = self._outcome.objective, self._outcome.bound
+        if objective is None or bound is None:
+            return False
+        return bound >= objective - self._instance.tolerance(objective)
+
+    def _contradiction(self) -> str | None:
+        objective, bound = self._outcome.objective, self._outcome.bound
+        if objective is None:
+            return None
+        if "infeasible" in self._said:
+            return "the solver claims infeasibility, but reported a feasible schedule"
+        if bound is not None and bound > objective + self._instance.tolerance(objective):
+            return f"the solver claims the bound {bound:.15g}, but reported a schedule of {objective:.15g}"
+        return None
+
+    def _status(self) -> tuple[Status, str]:
+        outcome = self._outcome
+        if fault := self._said.get("invalid") or self._contradiction():
+            return "invalid", fault
+        endings: tuple[Status, ...] = ("memory", "error", "infeasible")
+        for status in endings:
+            if status in self._said:
+                return status, self._said[status]
+        if outcome.objective is not None:
+            return "optimal" if self._closed() else "feasible", self._said.get("unsupported", "")
+        if "unsupported" in self._said:
+            return "unsupported", self._said["unsupported"]
+        if "timeout" in self._said or outcome.time >= self._limit:
+            return "timeout", ""
+        if outcome.bound is not None:
+            return "bound", ""
+        return "timeout", "the solver stopped before the limit, with no schedule"

@@ -1,0 +1,17 @@
+"""The limits of one run."""
+
+from dataclasses import dataclass
+
+TOLERANCE = 0.1
+"""Seconds after the time limit during which a solver's reports still count. Then it is killed."""
+SETUP_LIMIT = 900.0
+"""Seconds that a run may spend off the clock: loading, importing and compiling."""
+
+
+@dataclass(frozen=True)
+class Limits:
+    time: float = 10.0
+    """Wall-clock seconds."""
+    memory: int = 4 * 2**30
+    """Resident bytes, of the solver and all its child processes."""
+    threads: int = 1

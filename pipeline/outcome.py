@@ -1,0 +1,39 @@
+"""What a run came to."""
+
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple, get_args
+
+from problems.schedule import Schedule
+
+Status = Literal[
+    "optimal", "feasible", "infeasible", "bound", "timeout", "memory", "error", "invalid", "unsupported"
+]
+STATUSES: tuple[Status, ...] = get_args(Status)
+FAILED: tuple[Status, ...] = ("error", "invalid")
+
+
+class Progress(NamedTuple):
+    """The best checked objective and the best bound from `time` on."""
+
+    time: float
+    objective: float | None
+    bound: float | None
+
+
+@dataclass
+class Outcome:
+    """`objective` is the checker's value of `schedule`. An invalid run has neither, nor a bound."""
+
+    status: Status
+    objective: float | None = None
+    bound: float | None = None
+    time: float = 0.0
+    schedule: Schedule | None = None
+    message: str = ""
+    method: str | None = None
+    """What a solver such as `auto` chose."""
+    counters: dict[str, float] = field(default_factory=dict)
+    trace: list[Progress] = field(default_factory=list)
+    cpu_time: float | None = None
+    peak_memory: int | None = None
+    log: str = ""

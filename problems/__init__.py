@@ -1,0 +1,1 @@
+"""What a problem is: its instance, checker, objective and file formats."""

@@ -1,0 +1,1 @@
+"""The solver protocol, shared adapters, and one folder of methods for each problem."""

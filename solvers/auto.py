@@ -1,0 +1,27 @@
+"""The strongest shipped method for an instance, as `solvers/<problem>/auto.py` chooses it."""
+
+from dataclasses import dataclass
+from importlib import import_module
+from importlib.util import find_spec
+from typing import ClassVar
+
+from problems.instance import Instance
+from solvers.protocol import Context, Solver, Unsupported
+
+
+@dataclass(frozen=True)
+class Auto:
+    name: ClassVar[str] = "auto"
+    problems: ClassVar[None] = None
+
+    def declines(self, instance: Instance) -> str | None:
+        if instance.problem.isidentifier() and find_spec(f"solvers.{instance.problem}"):
+            return None
+        return f"no shipped method solves {instance.problem}"
+
+    def solve(self, instance: Instance, context: Context) -> None:
+        solver: Solver = import_module(f"solvers.{instance.problem}.auto").choose(instance)
+        context.report_method(solver.name)
+        if reason := solver.declines(instance):
+            raise Unsupported(reason)
+        solver.solve(instance, context)
