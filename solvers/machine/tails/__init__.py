@@ -1,0 +1,1 @@
+"""Polynomial algorithms for tails and deadlines."""
