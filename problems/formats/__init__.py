@@ -1,0 +1,1 @@
+"""Reading and writing files: instances, schedules, best values and YAML."""

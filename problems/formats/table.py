@@ -1,0 +1,179 @@
+"""CSV and TSV as they come: separator, header line and decimal mark are found from the content."""
+
+import csv
+import io
+import re
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
+
+from problems.errors import InputError, unknown
+from problems.formats.numbers import Number, decimal_mark, number, read_number
+from problems.formats.text import warn
+
+NO_VALUE = frozenset({"-", "\u2013", "\u2014", "n/a", "na", "#n/a", "nan", "none", "null"})
+_SEPARATORS = ",;\t| "
+_HEADER_WITHIN = 50
+_TOTALS = frozenset({"total", "totals", "sum", "grand_total", "subtotal", "average", "mean"})
+
+Row = tuple[int, list[str]]
+"""A line number and that line's cells."""
+
+
+@dataclass
+class Table:
+    """The cells under a header, by column. `lines` has each row's line in the file."""
+
+    columns: dict[str, list[str]]
+    lines: list[int]
+    separator: str
+    text_columns: Collection[str] = ()
+
+    def place(self, row: int, column: str) -> str:
+        return f"line {self.lines[row]}, column {column!r}"
+
+    def numbers(self, column: str, absent: Collection[str] = ()) -> list[Number | None]:
+        """A column's values; None for an empty cell, and for one whose lower case is in `absent`."""
+        cells, decimal = self.columns[column], self._decimal(column)
+        values: list[Number | None] = []
+        try:
+            for cell in cells:
+                values.append(None if not cell or cell.lower() in absent else number(cell, decimal))
+        except InputError as error:
+            raise InputError(f"{self.place(len(values), column)}: {error}") from None
+        return values
+
+    def refuse_totals(self, column: str) -> None:
+        if self.lines and simplify(label := self.columns[column][-1]) in _TOTALS:
+            raise InputError(
+                f"line {self.lines[-1]}: {label!r} looks like a row of totals; remove or rename it"
+            )
+
+    @cached_property
+    def _shown_decimal(self) -> str | None:
+        numeric = (cells for name, cells in self.columns.items() if name not in self.text_columns)
+        return decimal_mark({cell for cells in numeric for cell in cells})
+
+    def _decimal(self, column: str) -> str | None:
+        """What settles `1.234`: the other numbers, or else the custom of the separator where that is safe."""
+        if self._shown_decimal:
+            return self._shown_decimal
+        customary = "," if self.separator == ";" else "."
+        cells = [cell for cell in self.columns[column] if cell]
+        if self.separator != ";" and all(customary in cell for cell in cells):
+            return customary
+        if self.separator == "," and not any("," in cell or cell.endswith(".000") for cell in cells):
+            return customary
+        return None
+
+
+def simplify(header: str) -> str:
+    """`Due Date`, `dueDate` and `due-date` all give `due_date`."""
+    return "_".join(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header).lower())) or header
+
+
+def find_header(text: str, names: Collection[str]) -> tuple[str, Row] | None:
+    """The separator and the early line that give most of the column `names`."""
+    best, found = (0.0, 0), None
+    for separator in _SEPARATORS:
+        try:
+            for line, cells in islice(_rows(text[: 2**16], separator), _HEADER_WITHIN):
+                known = len({simplify(cell) for cell in cells} & set(names))
+                filled = sum(map(bool, cells))
+                if separator == " " and known < filled:
+                    continue
+                if known and (score := (known, filled)) > best:
+                    best, found = score, (separator, (line, cells))
+        except InputError:
+            continue
+    return found
+
+
+def read_table(
+    text: str,
+    names: Mapping[str, str],
+    source: object,
+    text_columns: Collection[str] = (),
+    ignored: Collection[str] = (),
+    advice: str = "",
+) -> Table:
+    """`names` maps each simplified header to its column. Any other header is refused with `advice`."""
+    found = find_header(text, names)
+    if found is None:
+        first = text.strip().partition("\n")[0]
+        valid = ", ".join(dict.fromkeys(names.values()))
+        raise InputError(f"no header line names any of the columns {valid}; the first line is {first!r:.80}")
+    separator, (start, header) = found
+    rows = _body(text, separator, start, header)
+    table = Table({}, [line for line, _ in rows], separator, text_columns)
+    for index, title in enumerate(header):
+        cells, key = [row[index] if index < len(row) else "" for _, row in rows], simplify(title)
+        if key in map(simplify, ignored) or not (title or any(cells)):
+            continue
+        if index == 0 and key in ("", "unnamed_0") and _counts_rows(cells):
+            warn(f"{source}: the first column has no header and only counts the rows; it is left out")
+        elif not title:
+            raise InputError(f"line {start}: column {index + 1} has values but no header")
+        elif key not in names:
+            raise InputError(f"line {start}: {unknown('column', title[:60], set(names.values()))}{advice}")
+        elif names[key] in table.columns:
+            raise InputError(
+                f"line {start}: two columns give {names[key]!r}, the second as {title!r}{advice}"
+            )
+        else:
+            table.columns[names[key]] = cells
+    return table
+
+
+def _body(text: str, separator: str, start: int, header: list[str]) -> list[Row]:
+    """The rows of data, each known to have a cell for every title."""
+    width = max(index for index, title in enumerate(header) if title) + 1
+    rows = []
+    for line, cells in _rows(text, separator):
+        remark = cells[0].startswith("#") and not any(map(_is_number, cells[1:]))
+        if (
+            line < start
+            and not remark
+            and sum(map(_is_number, cells)) >= max(1, width - 1)
+            and cells[width - 1 :]
+        ):
+            raise InputError(f"line {line} looks like data, but stands above the header on line {start}")
+        if line <= start or remark or cells == header or re.fullmatch(r"(:?---+:?)+", "".join(cells)):
+            continue
+        if len(cells) < width or any(cells[len(header) :]):
+            hint = "; put a number with a comma in quotes" if separator == "," and len(cells) > width else ""
+            raise InputError(f"line {line} has {len(cells)} cells, but the header has {width}{hint}")
+        rows.append((line, cells))
+    return rows
+
+
+def _rows(text: str, separator: str) -> Iterator[Row]:
+    """The rows that are not empty, with their cells trimmed."""
+    lines = (line.strip(" \n") + "\n" for line in io.StringIO(text))
+    reader = csv.reader(
+        _tidy_quotes(lines, separator), delimiter=separator, skipinitialspace=True, strict=True
+    )
+    line = 1
+    try:
+        for row in reader:
+            cells = [cell.strip().strip("\u200b") for cell in row]
+            if any(cells):
+                yield line, cells
+            line = reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(f"line {line}: a quote is not closed, or a cell is malformed ({error})") from None
+
+
+def _tidy_quotes(lines: Iterator[str], separator: str) -> Iterator[str]:
+    """Drop the spaces after a closing quote, which the strict reader would refuse."""
+    padding = re.compile(rf'(?<=[^"]") +(?={re.escape(separator)})')
+    return (padding.sub("", line) if '" ' in line else line for line in lines)
+
+
+def _is_number(cell: str) -> bool:
+    return read_number(cell, ".") is not None or read_number(cell, ",") is not None
+
+
+def _counts_rows(cells: list[str]) -> bool:
+    return any(cells == [str(first + row) for row in range(len(cells))] for first in (0, 1))
