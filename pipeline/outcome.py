@@ -34,6 +34,8 @@ class Outcome:
     """What a solver such as `auto` chose."""
     counters: dict[str, float] = field(default_factory=dict)
     trace: list[Progress] = field(default_factory=list)
+    tolerance: float = 0.0
+    """How far values near this run's may differ and still count as equal."""
     cpu_time: float | None = None
     peak_memory: int | None = None
     log: str = ""

@@ -52,6 +52,7 @@ class Referee:
             outcome.bound = None
         elif self._closed():
             outcome.bound = outcome.objective
+        outcome.tolerance = float(self._instance.tolerance(outcome.objective or outcome.bound or 0.0))
         return outcome
 
     def _check(self, event: Event) -> None:

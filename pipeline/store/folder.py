@@ -1,0 +1,128 @@
+"""Reading a result folder, also while a sweep writes to it."""
+
+import json
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+import yaml
+from pydantic import ConfigDict
+
+from pipeline.store.plan import InstanceEntry, Plan
+from pipeline.store.records import read_records
+from pipeline.store.results import pending_frame, results_frame
+from problems.errors import InputError, ScheduleError
+from problems.instance import Instance
+from problems.registry import problem_class
+from problems.schedule import Schedule
+
+FORMAT_VERSION = 1
+FORMAT, CONFIG, PROVENANCE, PLAN = "format.json", "config.yaml", "provenance.json", "plan.jsonl"
+INSTANCES, RUNS, DETAILS, RESULTS, CODE = (
+    "instances.jsonl",
+    "runs.jsonl",
+    "details.jsonl",
+    "results.parquet",
+    "code",
+)
+
+
+class ForeignInstance(Instance):
+    """An instance of a user's own problem, as data alone: reading a folder never runs code from it."""
+
+    model_config = ConfigDict(extra="allow")
+
+    def check(self, schedule: Schedule) -> float:
+        raise ScheduleError(f"the checker of {self.problem} is not loaded")
+
+
+class ResultFolder:
+    def __init__(self, path: str | Path) -> None:
+        self.path = Path(path)
+        if not (self.path / FORMAT).is_file():
+            cause = f"it has no {FORMAT}" if self.path.is_dir() else "there is no such folder"
+            raise InputError(f"{self.path} is not a result folder: {cause}")
+        version = self._load(FORMAT, lambda path: json.loads(path.read_bytes())["format_version"], None)
+        if version != FORMAT_VERSION:
+            raise InputError(
+                f"{self.path} has format version {version}, and this schedlab reads {FORMAT_VERSION}; upgrade it"
+            )
+
+    @cached_property
+    def config(self) -> dict[str, Any]:
+        """The resolved config of the latest `run`."""
+        return self._load(CONFIG, lambda path: dict(yaml.safe_load(path.read_bytes())), {})
+
+    @cached_property
+    def provenance(self) -> dict[str, Any]:
+        """`invocations`: started, command, versions and git_commit of each `run`; `hosts`: each host's CPU;
+        `code`: the versions and file hashes behind each value of the `code` column."""
+        empty: dict[str, Any] = {"invocations": [], "hosts": {}, "code": {}}
+        return self._load(PROVENANCE, lambda path: json.loads(path.read_bytes()), empty)
+
+    @cached_property
+    def plan(self) -> Plan:
+        return self._load(PLAN, Plan.read, Plan())
+
+    @cached_property
+    def planned(self) -> int:
+        """The number of runs that the config asks for."""
+        return self.plan.size()
+
+    def results(self, everything: bool = False) -> pl.DataFrame:
+        """One row a finished run of the config; with `everything`, of earlier configs too."""
+        return results_frame(self.plan, self._records, everything)
+
+    def pending(self) -> pl.DataFrame:
+        """The labels, parameters and limits of the planned runs that have no result yet."""
+        return pending_frame(self.plan, self._records.select("instance_id", "solver_id", "seed"))
+
+    def instance(self, instance_id: str) -> Instance:
+        entry = self._instances[instance_id]
+        problem = ForeignInstance if entry.problem_class else problem_class(entry.problem)
+        return problem.model_validate(json.loads(self.instance_text(entry)) | {"name": entry.name})
+
+    def instance_text(self, entry: InstanceEntry) -> bytes:
+        return self._read(INSTANCES, entry.start, entry.length)
+
+    def schedule(self, run_id: str) -> Schedule | None:
+        """The run's best checked schedule."""
+        columns = self._details(run_id).get("schedule")
+        return None if columns is None else Schedule.from_columns(columns)
+
+    def log(self, run_id: str) -> str:
+        """What a failed run printed."""
+        return self._details(run_id).get("log", "")
+
+    @cached_property
+    def _records(self) -> pl.DataFrame:
+        return read_records(self.path / RUNS)
+
+    @cached_property
+    def _instances(self) -> dict[str, InstanceEntry]:
+        return {entry.id: entry for entry in self.plan.instances}
+
+    def _details(self, run_id: str) -> dict[str, Any]:
+        row = self._records["run_id"].index_of(run_id)
+        if row is None:
+            raise InputError(f"{self.path} has no run {run_id!r}")
+        start, length = self._records["details_start"][row], self._records["details_length"][row]
+        try:
+            details = json.loads(self._read(DETAILS, start, length))
+        except (OSError, ValueError):
+            return {}
+        return details if details.get("run_id") == run_id else {}
+
+    def _read(self, name: str, start: int, length: int) -> bytes:
+        with (self.path / name).open("rb") as file:
+            file.seek(start)
+            return file.read(length)
+
+    def _load(self, name: str, read: Any, missing: Any) -> Any:
+        try:
+            return read(self.path / name)
+        except FileNotFoundError:
+            return missing
+        except (ValueError, KeyError, TypeError, StopIteration, yaml.YAMLError) as error:
+            raise InputError(f"{self.path / name} is damaged: {error}") from None

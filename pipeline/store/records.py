@@ -1,0 +1,111 @@
+"""The record of finished runs: one JSON line a run in runs.jsonl, its schedule and log in details.jsonl."""
+
+import json
+import logging
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from pipeline.outcome import Outcome, Status
+
+_CHUNK = 2**24
+logger = logging.getLogger("schedlab")
+
+
+class Record(NamedTuple):
+    """A run as a worker hands it in, already encoded so that the driver has little to do."""
+
+    run_id: str
+    status: Status
+    message: str
+    fields: bytes
+    details: bytes
+
+    def line(self, details_start: int) -> bytes:
+        place = f',"details_start":{details_start},"details_length":{len(self.details)}}}\n'
+        return self.fields[:-1] + place.encode()
+
+
+def encode(identity: dict[str, Any], outcome: Outcome) -> Record:
+    """`identity` has run_id, instance_id, solver_id, seed, code, host and cpu."""
+    message = _text(outcome.message)
+    fields = identity | {
+        "status": outcome.status,
+        "objective": outcome.objective,
+        "bound": outcome.bound,
+        "tolerance": outcome.tolerance,
+        "time": round(outcome.time, 7),
+        "cpu_time": outcome.cpu_time and round(outcome.cpu_time, 7),
+        "peak_memory": outcome.peak_memory,
+        "message": message,
+        "method": outcome.method and _text(outcome.method),
+        "counter_names": [_text(name) for name in outcome.counters],
+        "counter_values": list(outcome.counters.values()),
+        "trace_time": [round(point.time, 7) for point in outcome.trace],
+        "trace_objective": [point.objective for point in outcome.trace],
+        "trace_bound": [point.bound for point in outcome.trace],
+    }
+    details = b""
+    if outcome.schedule is not None or outcome.log:
+        columns = None if outcome.schedule is None else [c.tolist() for c in outcome.schedule.columns()]
+        details = _json({"run_id": identity["run_id"], "schedule": columns, "log": outcome.log}) + b"\n"
+    return Record(identity["run_id"], outcome.status, message, _json(fields), details)
+
+
+def read_records(path: Path, columns: Sequence[str] | None = None) -> Any:
+    """A Polars frame with each run's latest record. Safe while a sweep appends."""
+    import polars as pl
+
+    text, real, whole, reals = pl.String, pl.Float64, pl.Int64, pl.List(pl.Float64)
+    schema: dict[str, Any] = {
+        **dict.fromkeys(["run_id", "instance_id", "solver_id", "code", "host", "cpu"], text),
+        **dict.fromkeys(["status", "message", "method"], text),
+        **dict.fromkeys(["objective", "bound", "tolerance", "time", "cpu_time"], real),
+        **dict.fromkeys(["seed", "peak_memory", "details_start", "details_length"], whole),
+        **dict.fromkeys(["counter_values", "trace_time", "trace_objective", "trace_bound"], reals),
+        "counter_names": pl.List(text),
+    }
+    schema = {name: schema[name] for name in columns or schema}
+    frames = [pl.DataFrame(schema=schema)]
+    for chunk in _chunks(path):
+        try:
+            frames.append(pl.read_ndjson(chunk, schema=schema))
+        except pl.exceptions.PolarsError:
+            frames += [pl.read_ndjson(intact, schema=schema)] if (intact := _intact(chunk, path)) else []
+    records = pl.concat(frames, rechunk=False)
+    latest = records["run_id"].is_last_distinct() & records["run_id"].is_not_null()
+    return records if latest.all() else records.filter(latest)
+
+
+def _chunks(path: Path) -> Iterator[bytes]:
+    if not path.exists():
+        return
+    with path.open("rb") as file:
+        while chunk := file.read(_CHUNK) + file.readline():
+            whole = chunk.endswith(b"\n")
+            if lines := chunk if whole else chunk[: chunk.rfind(b"\n") + 1]:
+                yield lines
+            if not whole:
+                return
+
+
+def _intact(chunk: bytes, path: Path) -> bytes:
+    """The lines that survived damage, such as the zeros that a power cut can leave in a file."""
+    lines, kept = chunk.splitlines(keepends=True), []
+    for line in lines:
+        try:
+            if isinstance(json.loads(line.decode()), dict):
+                kept.append(line)
+        except ValueError:
+            continue
+    logger.warning(f"{path}: {len(lines) - len(kept)} damaged records are left out; `run` repeats those runs")
+    return b"".join(kept)
+
+
+def _text(text: str) -> str:
+    """Without lone surrogates, which JSON readers refuse."""
+    return text.encode(errors="replace").decode()
+
+
+def _json(value: Any) -> bytes:
+    return json.dumps(value, separators=(",", ":"), allow_nan=False).encode()

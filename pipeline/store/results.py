@@ -1,0 +1,157 @@
+"""The results frame: records of runs, joined with the plan's labels and parameters."""
+
+import json
+from collections.abc import Collection, Sequence
+from typing import Any
+
+import polars as pl
+
+from pipeline.store.plan import Plan
+
+SCHEMA: dict[str, Any] = {
+    **dict.fromkeys(
+        ["run_id", "problem", "generator", "instance_class", "instance", "instance_id"], pl.String
+    ),
+    "replicate": pl.Int64,
+    **dict.fromkeys(["solver", "solver_key", "solver_id", "method"], pl.String),
+    "seed": pl.Int64,
+    "status": pl.String,
+    **dict.fromkeys(["objective", "bound", "tolerance", "time", "cpu_time"], pl.Float64),
+    "peak_memory": pl.Int64,
+    **dict.fromkeys(["host", "cpu", "code", "message"], pl.String),
+    "time_limit": pl.Float64,
+    **dict.fromkeys(["memory_limit", "threads"], pl.Int64),
+    "current": pl.Boolean,
+    **dict.fromkeys(["trace_time", "trace_objective", "trace_bound"], pl.List(pl.Float64)),
+}
+"""The fixed columns. Generator parameters, features, solver parameters and counters follow them."""
+
+
+def labels(plan: Plan) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """A row for each of the plan's instances and for each of its solvers, in the config's order."""
+    instances = _frame(
+        {
+            "problem": [entry.problem for entry in plan.instances],
+            "generator": [entry.generator for entry in plan.instances],
+            "instance_class": [entry.instance_class for entry in plan.instances],
+            "instance": [entry.name for entry in plan.instances],
+            "instance_id": [entry.id for entry in plan.instances],
+            "replicate": [entry.replicate for entry in plan.instances],
+        },
+        [entry.features | entry.parameters for entry in plan.instances],
+        "generator",
+        SCHEMA,
+    )
+    solvers = _frame(
+        {
+            "solver": [entry.label for entry in plan.solvers],
+            "solver_key": [entry.key for entry in plan.solvers],
+            "solver_id": [entry.id for entry in plan.solvers],
+            "time_limit": [entry.limits.time for entry in plan.solvers],
+            "memory_limit": [entry.limits.memory for entry in plan.solvers],
+            "threads": [entry.limits.threads for entry in plan.solvers],
+        },
+        [entry.parameters for entry in plan.solvers],
+        "solver",
+        {*SCHEMA, *instances.columns},
+    )
+    return instances, solvers
+
+
+def results_frame(plan: Plan, records: pl.DataFrame, everything: bool) -> pl.DataFrame:
+    """The runs in the plan's order; with `everything`, also those that only earlier configs asked for."""
+    current = _planned(plan).with_columns(current=True)
+    placed = records.join(_numbers(plan.instances, "instance"), on="instance_id")
+    placed = placed.join(_numbers(plan.solvers, "solver"), on="solver_id")
+    placed = placed.join(current, on=_KEY, how="left" if everything else "inner")
+    frame = _labelled(plan, placed.with_columns(pl.col("current").fill_null(False)))
+    frame = frame.with_columns(_counters(frame))
+    internal = {*SCHEMA, *_KEY, "counter_names", "counter_values", "details_start", "details_length"}
+    return frame.select(*SCHEMA, *(name for name in frame.columns if name not in internal))
+
+
+def pending_frame(plan: Plan, records: pl.DataFrame) -> pl.DataFrame:
+    """The labels of the planned runs that have no record."""
+    done = records.join(_numbers(plan.instances, "instance"), on="instance_id")
+    done = done.join(_numbers(plan.solvers, "solver"), on="solver_id")
+    return _labelled(plan, _planned(plan).join(done, on=_KEY, how="anti")).drop(_KEY[:2])
+
+
+_KEY = ["_instance", "_solver", "seed"]
+
+
+def _numbers(entries: Sequence[Any], kind: str) -> pl.DataFrame:
+    return pl.Series(f"{kind}_id", [e.id for e in entries], pl.String).to_frame().with_row_index(f"_{kind}")
+
+
+def _planned(plan: Plan) -> pl.DataFrame:
+    """`Plan.runs` as a frame of positions. Whether a solver meets an instance hangs on its kind alone."""
+    kinds: dict[tuple[str, str], list[int]] = {}
+    for position, instance in enumerate(plan.instances):
+        if instance.current:
+            kinds.setdefault((instance.problem, instance.generator), []).append(position)
+    pairs = [pl.DataFrame(schema={"_instance": pl.UInt32, "_solver": pl.UInt32})]
+    for positions in kinds.values():
+        instances = pl.Series("_instance", positions, pl.UInt32).to_frame()
+        pairs += [
+            instances.with_columns(_solver=pl.lit(position, pl.UInt32))
+            for position, solver in enumerate(plan.solvers)
+            if solver.current and solver.meets(plan.instances[positions[0]])
+        ]
+    return pl.concat(pairs).join(pl.Series("seed", plan.seeds, pl.Int64).to_frame(), how="cross")
+
+
+def _labelled(plan: Plan, runs: pl.DataFrame) -> pl.DataFrame:
+    instances, solvers = labels(plan)
+    runs = runs.drop("instance_id", "solver_id", strict=False).sort(_KEY)
+    return runs.with_columns(*instances[runs["_instance"]], *solvers[runs["_solver"]])
+
+
+def _counters(frame: pl.DataFrame) -> list[pl.Series]:
+    reported = frame.select("counter_names", "counter_values").with_row_index("row")
+    long = reported.filter(pl.col("counter_names").list.len() > 0).explode("counter_names", "counter_values")
+    columns, taken = [], set(frame.columns)
+    for (name,), group in sorted(long.partition_by("counter_names", as_dict=True).items()):
+        column = pl.repeat(None, frame.height, dtype=pl.Float64, eager=True)
+        taken.add(name := _free(name, "counter", taken))
+        columns.append(column.scatter(group["row"], group["counter_values"]).alias(name))
+    return columns
+
+
+def _frame(
+    fixed: dict[str, list[Any]], extras: list[dict[str, Any]], owner: str, taken: Collection[str]
+) -> pl.DataFrame:
+    columns = [pl.Series(name, values, SCHEMA[name]) for name, values in fixed.items()]
+    flat = [_flatten(extra) for extra in extras]
+    used = set(taken)
+    for name in dict.fromkeys(name for extra in flat for name in extra):
+        used.add(column := _free(name, owner, used))
+        columns.append(_series(column, [extra.get(name) for extra in flat]))
+    return pl.DataFrame(columns)
+
+
+def _free(name: str, owner: str, taken: Collection[str]) -> str:
+    while name in taken:
+        name = f"{owner}_{name}"
+    return name
+
+
+def _flatten(parameters: dict[str, Any], prefix: str = "") -> dict[str, Any]:
+    flat = {}
+    for name, value in parameters.items():
+        flat |= _flatten(value, f"{prefix}{name}.") if isinstance(value, dict) else {f"{prefix}{name}": value}
+    return flat
+
+
+def _series(name: str, values: list[Any]) -> pl.Series:
+    """Booleans, integers or floats where all values allow it, and else text."""
+    kinds = {type(value) for value in values} - {type(None)}
+    if kinds == {bool}:
+        return pl.Series(name, values, pl.Boolean)
+    if kinds == {int} and all(abs(value or 0) < 2**63 for value in values):
+        return pl.Series(name, values, pl.Int64)
+    if float in kinds and kinds <= {int, float}:
+        return pl.Series(name, [None if value is None else float(value) for value in values], pl.Float64)
+    return pl.Series(
+        name, [v if v is None or isinstance(v, str) else json.dumps(v) for v in values], pl.String
+    )

@@ -1,0 +1,97 @@
+"""The one writer of a result folder."""
+
+import json
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from pipeline.store import folder as files
+from pipeline.store.disk import Journal, replace, replacing, sole_writer
+from pipeline.store.folder import FORMAT_VERSION, ResultFolder
+from pipeline.store.plan import InstanceEntry, Plan
+from pipeline.store.records import Record
+from problems.errors import InputError
+
+SYNC_SECONDS = 1.0
+
+
+class Writer:
+    """Records reach the operating system at once, which outlives `kill -9`, and the disk within a second."""
+
+    def __init__(self, path: Path, instances: Journal, details: Journal, runs: Journal) -> None:
+        self.path = path
+        self._instances, self._details, self._runs = instances, details, runs
+        self._provenance = ResultFolder(path).provenance
+        self._unsynced_since: float | None = None
+
+    def add_instance(self, text: bytes) -> int:
+        return self._instances.append(text + b"\n")
+
+    def instance_text(self, entry: InstanceEntry) -> bytes:
+        return self._instances.read(entry.start, entry.length)
+
+    def begin(
+        self, config: dict[str, Any], plan: Plan, invocation: dict[str, Any], code: dict[str, Any]
+    ) -> None:
+        self._instances.sync()
+        plan.write(self.path / files.PLAN)
+        replace(self.path / files.CONFIG, yaml.safe_dump(config, sort_keys=False, allow_unicode=True))
+        self._provenance["invocations"].append(invocation)
+        self._provenance["code"] |= code
+        self._write_provenance()
+
+    def add_host(self, host: str, cpu: str) -> None:
+        if self._provenance["hosts"].get(host) != cpu:
+            self._provenance["hosts"][host] = cpu
+            self._write_provenance()
+
+    def record(self, records: Sequence[Record]) -> None:
+        """Details go first, so that no record points at what is not there."""
+        if records:
+            start = self._details.append(b"".join(record.details for record in records))
+            lines = []
+            for record in records:
+                lines.append(record.line(start))
+                start += len(record.details)
+            self._runs.append(b"".join(lines))
+            self._unsynced_since = self._unsynced_since or time.monotonic()
+        if self._unsynced_since and time.monotonic() - self._unsynced_since > SYNC_SECONDS:
+            self.sync()
+
+    def sync(self) -> None:
+        self._details.sync()
+        self._runs.sync()
+        self._unsynced_since = None
+
+    def _write_provenance(self) -> None:
+        replace(self.path / files.PROVENANCE, json.dumps(self._provenance, indent=1) + "\n")
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[Writer]:
+    """Create or reopen a result folder, and hold its lock."""
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except (FileExistsError, NotADirectoryError, PermissionError) as error:
+        raise InputError(f"output_dir: cannot make the folder {path}: {error.strerror}") from None
+    if not (path / files.FORMAT).exists() and any(not item.name.startswith(".") for item in path.iterdir()):
+        raise InputError(f"output_dir: {path} holds other files and is not a result folder; choose another")
+    with sole_writer(path), ExitStack() as stack:
+        if not (path / files.FORMAT).exists():
+            replace(path / files.FORMAT, json.dumps({"format_version": FORMAT_VERSION}) + "\n")
+        ResultFolder(path)  # refuses another format version before a journal is touched
+        names = (files.INSTANCES, files.DETAILS, files.RUNS)
+        writer = Writer(path, *(stack.enter_context(closing(Journal(path / name))) for name in names))
+        yield writer
+        writer.sync()
+
+
+def write_results(folder: ResultFolder) -> None:
+    """Derive results.parquet from the record."""
+    frame = folder.results(everything=True)
+    with replacing(folder.path / files.RESULTS) as file:
+        frame.write_parquet(file)
