@@ -1,0 +1,2 @@
+# CP-SAT interval model of radar chains
+_target_: solvers.radar.cpsat.CpSat

@@ -1,0 +1,1 @@
+"""Solvers for `radar`: chains of nearly periodic operations on one machine."""

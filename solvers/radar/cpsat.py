@@ -1,0 +1,78 @@
+"""Radar chains in CP-SAT: an interval an operation, no overlap, and a variable for each gap's cost.
+
+Identical jobs keep their order (Baptiste and Sadykov, Theorem 1), and the dispatching rule gives the first
+schedule. The model's size does not depend on the horizon.
+"""
+
+from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import Any, ClassVar
+
+from ortools.sat.python import cp_model
+
+from problems.radar import Radar
+from solvers.cpsat import check_parameters, solve_model
+from solvers.protocol import Context
+from solvers.radar.chains import Chains, Ints, as_chains, as_schedule, identical_groups, too_many_operations
+from solvers.radar.greedy import earliest_due
+
+
+@dataclass(frozen=True)
+class CpSat:
+    name: ClassVar[str] = "radar_cpsat"
+    problems: ClassVar[tuple[str, ...]] = ("radar",)
+
+    parameters: dict[str, Any] = field(default_factory=dict)
+    """CP-SAT's own, by name."""
+
+    def __post_init__(self) -> None:
+        check_parameters(self.parameters)
+
+    def declines(self, instance: Radar) -> str | None:
+        return too_many_operations(instance, 20_000)
+
+    def solve(self, instance: Radar, context: Context) -> None:
+        if instance.work > instance.horizon:
+            context.report_infeasible()
+            return
+        chains = as_chains(instance)
+        hint = earliest_due(chains)
+        context.report_schedule(as_schedule(chains, hint))
+        search(chains, hint, context, self.parameters)
+
+
+def search(chains: Chains, hint: Ints, context: Context, parameters: dict[str, Any]) -> None:
+    model = cp_model.CpModel()
+    starts: list[cp_model.IntVar] = []
+    intervals, costs = [], []
+    columns = (chains.size, chains.duration, chains.period, chains.early, chains.late, chains.previous)
+    for size, duration, period, early, late, previous in zip(*(c.tolist() for c in columns), strict=True):
+        before, hinted_before = previous, previous
+        dearest = max(early * period, late * (chains.horizon - previous))
+        for operation in range(size):
+            start = model.new_int_var(
+                operation * duration, chains.horizon - (size - operation) * duration, ""
+            )
+            intervals.append(model.new_fixed_size_interval_var(start, duration, ""))
+            if operation:
+                model.add(start >= before + duration)
+            cost = model.new_int_var(0, dearest, "")
+            model.add(cost >= early * (before + period - start))
+            model.add(cost >= late * (start - before - period))
+            hinted = int(hint[len(starts)])
+            lateness = hinted - hinted_before - period
+            model.add_hint(start, hinted)
+            model.add_hint(cost, max(-early * lateness, late * lateness))
+            starts.append(start)
+            costs.append(cost)
+            before, hinted_before = start, hinted
+    model.add_no_overlap(intervals)
+    for group in identical_groups(chains):
+        for one, other in pairwise(chains.first[group].tolist()):
+            for operation in range(chains.size[group[0]]):
+                model.add(
+                    starts[other + operation] >= starts[one + operation] + int(chains.duration[group[0]])
+                )
+    model.minimize(sum(costs))
+    indices = [start.index for start in starts]
+    solve_model(model, context, lambda values: as_schedule(chains, values[indices]), parameters)
