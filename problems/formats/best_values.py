@@ -1,9 +1,12 @@
 """Published values: a table with the columns `instance`, `lower` and `upper`, or `instance` and `optimum`."""
 
+import re
 from itertools import pairwise
 from pathlib import Path
 
 from problems.errors import InputError
+from problems.formats.benchmarks import is_psplib_optima
+from problems.formats.rows import content_lines, flat, number_rows, whole_numbers
 from problems.formats.table import NO_VALUE, read_table
 from problems.formats.text import about, read_text
 
@@ -22,6 +25,8 @@ def read_best_values(path: Path) -> dict[str, Bounds]:
     """Each instance's lower and upper bound; None where the file has none."""
     text = read_text(path)
     with about(path):
+        if published := _psplib_optima(text) or _tardiness_optima(text, Path(path).stem):
+            return {name: (float(value), float(value)) for name, value in published.items()}
         table = read_table(text, _NAMES, path, text_columns=["instance"])
         if "instance" not in table.columns or len(table.columns) < 2:
             raise InputError("the columns must be instance, and lower and upper or optimum")
@@ -45,3 +50,26 @@ def _bounds(row: dict[str, float]) -> Bounds:
         if low > high:
             raise InputError(f"{first} ({low:.15g}) is above {second} ({high:.15g})")
     return row.get("optimum", row.get("lower")), row.get("optimum", row.get("upper"))
+
+
+def _psplib_optima(text: str) -> dict[str, int]:
+    """A file such as `j30opt.sm`: rows of parameter, instance, makespan and seconds."""
+    lines = content_lines(text)
+    name = re.search(r"Instance Set[ \t]*:[ \t]*(\w+)", text)
+    if not name or not is_psplib_optima(lines):
+        return {}
+    optima = {}
+    for line, content in lines:
+        if content[0].isdigit():
+            if len(cells := content.split()) != 4:
+                raise InputError(f"line {line}: expected parameter, instance, makespan and seconds")
+            parameter, instance, makespan = whole_numbers(line, " ".join(cells[:3])).values
+            optima[f"{name[1]}{parameter}_{instance}"] = makespan
+    return optima
+
+
+def _tardiness_optima(text: str, stem: str) -> dict[str, int]:
+    """A file such as `wtopt40.txt`: the values of `wt40.txt` in order, which only its name tells."""
+    size = re.fullmatch(r"wtopt(\d+)", stem)
+    values = flat(number_rows(content_lines(text))) if size and not re.search(r"[a-zA-Z]", text) else []
+    return {f"wt{stem.removeprefix('wtopt')}_{index}": value for index, value in enumerate(values, 1)}

@@ -1,21 +1,26 @@
 """Instances from any supported file. The format is recognised from the content."""
 
 import reprlib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from pydantic import ValidationError
 
 from problems.errors import InputError, unknown
-from problems.formats.documents import describe, read_yaml
+from problems.formats.documents import Location, dotted, faults, read_yaml, summarise
 from problems.formats.json_text import looks_like_json, parse_json
 from problems.formats.text import about, read_text
 from problems.instance import Instance
 from problems.registry import problem_class, problem_names
 
-Entry = tuple[str, Any]
-"""Where in its file an instance stands, and its JSON form."""
+
+class _Entry(NamedTuple):
+    """An instance's JSON form, its place in its file, and for a table each job's line."""
+
+    data: Any
+    place: str
+    lines: Sequence[int] = ()
 
 
 def read_instances(
@@ -26,6 +31,8 @@ def read_instances(
     An unnamed instance gets the file's stem, followed by `_1`, `_2`, ... if the file holds several.
     """
     path, settings = Path(path), dict(settings or {})
+    ignored = _listed(settings.pop("ignore_columns", []))
+    problem = settings.pop("problem", problem)
     if problem is not None:
         problem_class(problem)
     if path.suffix.lower() in (".yaml", ".yml"):
@@ -35,20 +42,24 @@ def read_instances(
     else:
         text = read_text(path)
         with about(path):
-            entries = _entries(text, path, problem, settings)
+            entries = _entries(text, path, problem, settings, ignored)
     if not entries:
         raise InputError(f"{path}: the file holds no instance")
     instances = []
-    for number, (place, data) in enumerate(entries, 1):
+    for number, (data, place, lines) in enumerate(entries, 1):
         several = len(entries) > 1
         with about(f"{path}, {place}" if several else path):
             name = f"{path.stem}_{number}" if several else path.stem
-            instances.append(parse_instance(_complete(data, name, problem, settings)))
+            instances.append(_validate(_complete(data, name, problem, settings), lines))
     return instances
 
 
 def parse_instance(data: Mapping[str, Any]) -> Instance:
     """The instance that a JSON form describes."""
+    return _validate(data, ())
+
+
+def _validate(data: Any, lines: Sequence[int]) -> Instance:
     if not isinstance(data, Mapping):
         raise InputError(f"an instance is an object with named fields, not {reprlib.repr(data)}")
     problem = data.get("problem")
@@ -61,16 +72,42 @@ def parse_instance(data: Mapping[str, Any]) -> Instance:
     try:
         return model.model_validate(dict(data))
     except ValidationError as error:
-        raise InputError(describe(error, model)) from None
+        places = [(_place(location, lines), cause) for location, cause in faults(error, model)]
+        raise InputError(summarise(places)) from None
 
 
-def _entries(text: str, path: Path, problem: str | None, settings: dict[str, Any]) -> list[Entry]:
+def _place(location: Location, lines: Sequence[int]) -> str:
+    match location:
+        case ("jobs", int(job), *field) if job < len(lines):
+            return f"line {lines[job]}" + (f", column {field[0]!r}" if field else "")
+    return dotted(location)
+
+
+def _entries(
+    text: str, path: Path, problem: str | None, settings: dict[str, Any], ignored: list[str]
+) -> list[_Entry]:
     if looks_like_json(text) or path.suffix.lower() in (".json", ".jsonl"):
         return _unwrap(parse_json(text))
-    raise InputError("the format is not recognised")
+    from problems.formats.benchmarks import read_bare, read_captioned, starts_with_numbers
+    from problems.formats.job_table import read_job_table, table_problem
+
+    forms = read_captioned(text, problem)
+    if forms is None:
+        is_table = path.suffix.lower() in (".csv", ".tsv")
+        if is_table or not starts_with_numbers(text):
+            tabled = table_problem(text, problem, settings, ignored)
+            if tabled or (is_table and not starts_with_numbers(text)):
+                located = read_job_table(text, path, tabled or problem or "machine", settings, ignored)
+                return [_Entry(data, f"instance {data['name']}", lines) for data, lines in located]
+        forms = read_bare(text, path.stem, problem, settings.pop("jobs", None))
+    return [_Entry(data, f"instance {data.get('name', index)}") for index, data in enumerate(forms, 1)]
 
 
-def _unwrap(values: list[tuple[int, Any]]) -> list[Entry]:
+def _listed(names: Any) -> list[str]:
+    return list(map(str, names)) if isinstance(names, list | tuple) else str(names).split(",")
+
+
+def _unwrap(values: list[tuple[int, Any]]) -> list[_Entry]:
     """Open lists of instances, and records that hold one under `instance`."""
     entries = []
     for line, value in values:
@@ -80,7 +117,7 @@ def _unwrap(values: list[tuple[int, Any]]) -> list[Entry]:
                 isinstance(item, dict) and "problem" not in item and isinstance(item.get("instance"), dict)
             )
             entries.append(
-                (f"item {index}" if listed else f"line {line}", item["instance"] if wrapped else item)
+                _Entry(item["instance"] if wrapped else item, f"item {index}" if listed else f"line {line}")
             )
     return entries
 

@@ -37,6 +37,10 @@ def read_number(text: str, decimal: str) -> Number | None:
     return int(exact) if exact == exact.to_integral_value() else float(exact)
 
 
+def is_number(text: str) -> bool:
+    return read_number(text, ".") is not None or read_number(text, ",") is not None
+
+
 def decimal_mark(cells: Iterable[str]) -> str | None:
     """The mark that the unambiguous numbers among `cells` agree on, if there are any."""
     marks = set()

@@ -6,10 +6,10 @@ import re
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import islice
+from itertools import islice, takewhile
 
 from problems.errors import InputError, unknown
-from problems.formats.numbers import Number, decimal_mark, number, read_number
+from problems.formats.numbers import Number, decimal_mark, is_number, number
 from problems.formats.text import warn
 
 NO_VALUE = frozenset({"-", "\u2013", "\u2014", "n/a", "na", "#n/a", "nan", "none", "null"})
@@ -28,7 +28,9 @@ class Table:
     columns: dict[str, list[str]]
     lines: list[int]
     separator: str
-    text_columns: Collection[str] = ()
+    text_columns: Collection[str]
+    titles: list[Row]
+    """The rows above the header."""
 
     def place(self, row: int, column: str) -> str:
         return f"line {self.lines[row]}, column {column!r}"
@@ -79,6 +81,7 @@ def find_header(text: str, names: Collection[str]) -> tuple[str, Row] | None:
     for separator in _SEPARATORS:
         try:
             for line, cells in islice(_rows(text[: 2**16], separator), _HEADER_WITHIN):
+                cells = cells[1:] if separator == " " and cells[0] == "#" else cells
                 known = len({simplify(cell) for cell in cells} & set(names))
                 filled = sum(map(bool, cells))
                 if separator == " " and known < filled:
@@ -105,8 +108,9 @@ def read_table(
         valid = ", ".join(dict.fromkeys(names.values()))
         raise InputError(f"no header line names any of the columns {valid}; the first line is {first!r:.80}")
     separator, (start, header) = found
+    titles = list(takewhile(lambda row: row[0] < start, _rows(text, separator)))
     rows = _body(text, separator, start, header)
-    table = Table({}, [line for line, _ in rows], separator, text_columns)
+    table = Table({}, [line for line, _ in rows], separator, text_columns, titles)
     for index, title in enumerate(header):
         cells, key = [row[index] if index < len(row) else "" for _, row in rows], simplify(title)
         if key in map(simplify, ignored) or not (title or any(cells)):
@@ -131,11 +135,11 @@ def _body(text: str, separator: str, start: int, header: list[str]) -> list[Row]
     width = max(index for index, title in enumerate(header) if title) + 1
     rows = []
     for line, cells in _rows(text, separator):
-        remark = cells[0].startswith("#") and not any(map(_is_number, cells[1:]))
+        remark = cells[0].startswith("#") and not any(map(is_number, cells[1:]))
         if (
             line < start
             and not remark
-            and sum(map(_is_number, cells)) >= max(1, width - 1)
+            and sum(map(is_number, cells)) >= max(1, width - 1)
             and cells[width - 1 :]
         ):
             raise InputError(f"line {line} looks like data, but stands above the header on line {start}")
@@ -145,6 +149,9 @@ def _body(text: str, separator: str, start: int, header: list[str]) -> list[Row]
             hint = "; put a number with a comma in quotes" if separator == "," and len(cells) > width else ""
             raise InputError(f"line {line} has {len(cells)} cells, but the header has {width}{hint}")
         rows.append((line, cells))
+    marked = [line for line, cells in rows if cells[0].startswith("#")]
+    if 0 < len(marked) < len(rows):
+        raise InputError(f"line {marked[0]} may be data or a comment; delete it, or its '#'")
     return rows
 
 
@@ -169,10 +176,6 @@ def _tidy_quotes(lines: Iterator[str], separator: str) -> Iterator[str]:
     """Drop the spaces after a closing quote, which the strict reader would refuse."""
     padding = re.compile(rf'(?<=[^"]") +(?={re.escape(separator)})')
     return (padding.sub("", line) if '" ' in line else line for line in lines)
-
-
-def _is_number(cell: str) -> bool:
-    return read_number(cell, ".") is not None or read_number(cell, ",") is not None
 
 
 def _counts_rows(cells: list[str]) -> bool:

@@ -1,0 +1,89 @@
+"""Which headers a problem's table of jobs may have, worked out from the problem's own fields."""
+
+import re
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from types import NoneType, UnionType
+from typing import Annotated, Any, Self, Union, get_args, get_origin
+
+from pydantic import BaseModel
+
+from problems.formats.table import simplify
+from problems.instance import Instance
+
+LINKS = ("predecessors", "successors")
+
+_SYNONYMS = {
+    "name": ("job", "id", "job_id", "job_name", "task", "activity", "j", "#"),
+    "duration": ("processing_time", "p"),
+    "release": ("release_date", "release_time", "r"),
+    "due": ("due_date", "due_time"),
+    "weight": ("w",),
+    "tail": ("q", "delivery_time"),
+}
+_NUMBERED = {"durations": ("p", "m", "machine", "stage"), "demands": ("r", "resource")}
+
+
+@dataclass(frozen=True)
+class JobColumns:
+    model: type[Instance]
+    job: type[BaseModel]
+
+    @classmethod
+    def of(cls, model: type[Instance]) -> Self | None:
+        """None unless the problem is a list of jobs, each of plain values or lists of them."""
+        jobs = model.model_fields.get("jobs")
+        job = _item(jobs.annotation) if jobs else None
+        return cls(model, job) if isinstance(job, type) and issubclass(job, BaseModel) else None
+
+    @property
+    def shared(self) -> list[str]:
+        """The instance-wide fields."""
+        return [name for name in self.model.model_fields if name not in ("name", "jobs")]
+
+    def is_list(self, field: str) -> bool:
+        return _item(self._annotation(field)) is not None
+
+    def is_numeric(self, field: str) -> bool:
+        return _bare(self._annotation(field)) in (int, float)
+
+    def names(self, text: str) -> dict[str, str]:
+        """Each header's column. The numbered headers that `text` suggests give `field[number]`."""
+        fields = self.job.model_fields
+        names = {synonym: field for field in fields for synonym in _SYNONYMS.get(field, ())}
+        names |= {f"{key}_{index}": names.get(key, key) for key in "prwq" if key in names for index in "ij"}
+        names |= {name: name for name in (*self.shared, *fields, "instance")}
+        if "successors" in fields or "precedences" in self.shared:
+            names |= {name: name for name in LINKS}
+        names |= {name.replace("_", ""): column for name, column in names.items() if len(name) > 3}
+        lists = [field for field in fields if self.is_list(field) and field not in LINKS]
+        stems = {stem: field for field in lists for stem in _NUMBERED.get(field, ())}
+        stems |= {stem: field for field in lists for stem in (field, field.removesuffix("s"))}
+        for match in re.finditer(r"\b([A-Za-z]+)[ _-]?([0-9]{1,6})\b", text[: 2**16] if stems else ""):
+            if match[1].lower() in stems:
+                names[simplify(match[0])] = f"{stems[match[1].lower()]}[{int(match[2])}]"
+        return names
+
+    def covers(self, columns: Collection[str], settings: Collection[str]) -> bool:
+        """Whether every setting is known, and every field without a default is given."""
+        given = {"jobs", *settings, *(column.partition("[")[0] for column in columns)}
+        fields = (*self.model.model_fields.items(), *self.job.model_fields.items())
+        known = all(name in self.model.model_fields for name in settings)
+        return known and all(name in given for name, field in fields if field.is_required())
+
+    def _annotation(self, field: str) -> Any:
+        fields = self.model.model_fields | self.job.model_fields
+        return fields[field].annotation if field in fields else str
+
+
+def _bare(annotation: Any) -> Any:
+    """The type without its constraints and its `| None`."""
+    inner = [argument for argument in get_args(annotation) if argument is not NoneType]
+    origin = get_origin(annotation)
+    return _bare(inner[0]) if origin is Annotated or origin in (Union, UnionType) else annotation
+
+
+def _item(annotation: Any) -> Any:
+    """The type of a list's items, or None if the type is no list."""
+    bare = _bare(annotation)
+    return _bare(get_args(bare)[0]) if get_origin(bare) in (tuple, list, Sequence) else None

@@ -1,0 +1,128 @@
+"""Shop benchmarks: job shops of the OR-Library and of Taillard, open shops and hybrid flow shops."""
+
+import re
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any
+
+from problems.errors import InputError
+from problems.formats.rows import Line, Row, is_caption, matrix, number_rows, sizes
+from problems.formats.text import about
+
+_NAMED = re.compile(r"instance\s+(\S+)", re.IGNORECASE)
+_TIMES = re.compile(r"(processing\s+)?times[\s:,;]*", re.IGNORECASE)
+_MACHINES = re.compile(r"machines[\s:,;]*", re.IGNORECASE)
+
+
+def job_shop(rows: Sequence[Row]) -> dict[str, Any]:
+    """`jobs machines`, then a row of `machine duration` pairs for each job."""
+    jobs, machines = sizes(rows, "jobs and machines")
+    pairs = matrix(rows[1:], jobs, 2 * machines, "machine and duration pairs")
+    return _routed(rows[1:], [row[0::2] for row in pairs], [row[1::2] for row in pairs], machines)
+
+
+def open_shop(rows: Sequence[Row]) -> dict[str, Any]:
+    """`jobs machines`, then durations with a row for each job, or else for each machine."""
+    jobs, machines = sizes(rows, "jobs and machines")
+    if jobs != machines and len(rows) == machines + 1 and len(rows[-1].values) == jobs:
+        durations = _transposed(matrix(rows[1:], machines, jobs, "durations"))
+    else:
+        durations = matrix(rows[1:], jobs, machines, "durations")
+    return {"problem": "open_shop", "jobs": [{"durations": row} for row in durations]}
+
+
+def hybrid_flow_shop(rows: Sequence[Row]) -> dict[str, Any]:
+    """`jobs stages`, the machines at each stage, then a row of durations for each stage."""
+    jobs, stages = sizes(rows, "jobs and stages")
+    [machines] = matrix(rows[1:2], 1, stages, "machine counts")
+    return _flow_shop(machines, matrix(rows[2:], stages, jobs, "durations"))
+
+
+def is_collection(lines: Sequence[Line], ruled: bool) -> bool:
+    """Whether instances are named as in the OR-Library. One name without its rules is only a title."""
+    return sum(bool(_NAMED.fullmatch(line)) for _, line in lines) + ruled > 1
+
+
+def collection(lines: Sequence[Line]) -> list[dict[str, Any]]:
+    """Job shops, each below a line `instance NAME` and a description."""
+    starts = [index for index, (_, line) in enumerate(lines) if _NAMED.fullmatch(line)]
+    instances = []
+    if starts[0] and not is_caption(lines[starts[0] - 1][1]):
+        raise InputError(f"line {lines[starts[0] - 1][0]}: these numbers follow no line 'instance NAME'")
+    for start, end in pairwise([*starts, len(lines)]):
+        name = lines[start][1].split()[1]
+        with about(f"instance {name:.60}"):
+            instances.append(job_shop(number_rows(lines[start + 1 : end])) | {"name": name})
+    return instances
+
+
+def is_taillard(lines: Sequence[Line]) -> bool:
+    """Whether a caption for the times follows a row of sizes, seeds and bounds."""
+    return any(_TIMES.fullmatch(line) and len(above.split()) > 2 for (_, above), (_, line) in pairwise(lines))
+
+
+def taillard(lines: Sequence[Line], problem: str | None) -> list[dict[str, Any]]:
+    """Each instance has a row that starts with its sizes, a matrix of times, and one of machines from 1."""
+    starts = [index - 1 for index, (_, line) in enumerate(lines) if index and _TIMES.fullmatch(line)]
+    instances = []
+    for start, end in pairwise([*starts, len(lines)]):
+        while end < len(lines) and end > start + 2 and is_caption(lines[end - 1][1]):
+            end -= 1
+        instances.append(_taillard_instance(lines[start:end], problem))
+    return instances
+
+
+def _taillard_instance(lines: Sequence[Line], problem: str | None) -> dict[str, Any]:
+    jobs, machines = sizes(
+        [Row(row.line, row.values[:2]) for row in number_rows(lines[:1])], "jobs and machines"
+    )
+    split = next((index for index, (_, line) in enumerate(lines) if _MACHINES.fullmatch(line)), len(lines))
+    times, routes = number_rows(lines[2:split]), number_rows(lines[split + 1 :])
+    if split == len(lines) and problem == "hybrid_flow_shop":
+        return _flow_shop([1] * len(times), matrix(times, machines, jobs, "times"))
+    if split == len(lines):
+        raise InputError(
+            f"line {lines[1][0]}: no 'Machines' follow these times; for a flow shop, in which jobs may "
+            "overtake each other, pass --problem hybrid_flow_shop"
+        )
+    if problem is None and lines[1][1].lower().startswith("processing"):
+        raise InputError(
+            "Taillard's open shops and job shops look alike: pass --problem open_shop or job_shop"
+        )
+    shop = _routed(
+        routes, matrix(routes, jobs, machines, "machines"), matrix(times, jobs, machines, "times"), machines
+    )
+    for row in routes:
+        if len(set(row.values)) < machines:
+            raise InputError(f"line {row.line} names a machine twice")
+    if problem != "open_shop":
+        return shop
+    by_machine = (sorted(zip(job["machines"], job["durations"], strict=True)) for job in shop["jobs"])
+    return {"problem": "open_shop", "jobs": [{"durations": [time for _, time in job]} for job in by_machine]}
+
+
+def _routed(
+    rows: Sequence[Row], routes: list[list[int]], durations: list[list[int]], count: int
+) -> dict[str, Any]:
+    """Machines count from 1 if none is 0 and the last is `count`."""
+    used = {machine for route in routes for machine in route}
+    first = int(0 not in used and count in used)
+    for row, route in zip(rows, routes, strict=True):
+        if route and max(route) - first >= count:
+            raise InputError(
+                f"line {row.line}: machine {max(route)} is not among {first} to {first + count - 1}"
+            )
+    jobs = [
+        {"machines": [machine - first for machine in route], "durations": times}
+        for route, times in zip(routes, durations, strict=True)
+    ]
+    return {"problem": "job_shop", "jobs": jobs}
+
+
+def _flow_shop(machines: list[int], by_stage: list[list[int]]) -> dict[str, Any]:
+    jobs = [{"durations": row} for row in _transposed(by_stage)]
+    return {"problem": "hybrid_flow_shop", "machines": machines, "jobs": jobs}
+
+
+def _transposed(rows: list[list[int]]) -> list[list[int]]:
+    return [list(column) for column in zip(*rows, strict=True)]
