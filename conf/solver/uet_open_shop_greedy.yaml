@@ -1,0 +1,2 @@
+# Heaviest job first under a flow test, then exchanges
+_target_: solvers.uet_open_shop.greedy.Greedy

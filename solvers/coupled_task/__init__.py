@@ -1,0 +1,1 @@
+"""Solvers for coupled tasks with time-dependent second tasks."""

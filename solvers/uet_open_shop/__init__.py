@@ -1,0 +1,1 @@
+"""Solvers for the open shop with unit execution times and weighted late jobs."""
