@@ -1,0 +1,91 @@
+"""Any `machine` instance, by CP-SAT, starting from the list schedule.
+
+Without preemption the model is exact; with speeds it counts time in fractions, and if no common denominator
+fits, it rounds durations down, which keeps its bounds valid. With preemption it is exact on one machine, for
+late jobs on identical machines, and where preemption gains nothing. Otherwise optimal times can be
+fractional, so that the search only looks for schedules, and the bound stays that of `machine_greedy`.
+"""
+
+import math
+from dataclasses import dataclass, field
+from typing import Annotated, Any, ClassVar
+
+from ortools.sat.python import cp_model
+from pydantic import Field
+
+from problems.machine import Machine
+from solvers.cpsat import check_parameters, solve_model
+from solvers.machine.general import intervals, preemptive
+from solvers.machine.general.grid import Grid, Rescaled
+from solvers.machine.greedy import Start, report_start
+from solvers.protocol import Context
+
+BYTES_AN_INTERVAL = 30_000
+INTERVALS_A_SECOND = 20_000
+"""With these two figures a model is judged too large to build; the list schedule then stands."""
+MOST_ORDERED_JOBS = 80
+
+
+@dataclass(frozen=True)
+class CpSat:
+    """`pieces` limits the pieces of a job in the inexact preemptive model; `parameters` go to CP-SAT."""
+
+    name: ClassVar[str] = "machine_cpsat"
+    problems: ClassVar[tuple[str, ...]] = ("machine",)
+
+    pieces: Annotated[int, Field(ge=1, le=100)] = 2
+    parameters: dict[str, Any] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        check_parameters(self.parameters)
+
+    def declines(self, instance: Machine) -> str | None:
+        return None
+
+    def solve(self, instance: Machine, context: Context) -> None:
+        start = report_start(instance, context)
+        if start.settled:
+            return
+        room = min(
+            (context.memory - 300 * 2**20) / BYTES_AN_INTERVAL, context.remaining() * INTERVALS_A_SECOND
+        )
+        if len(instance.jobs) * (instance.machines if _assigns(instance) else 1) > room:
+            context.report_timeout()
+            return
+        model, grid = cp_model.CpModel(), Grid(instance)
+        (goal, decode), exact = self._build(model, instance, grid, start, room)
+        if grid.exact:
+            model.add(goal >= math.floor(start.bound * grid.unit))
+        solve_model(model, Rescaled(context, grid.unit), decode, self.parameters, exact=exact)
+        if not exact:
+            context.report_timeout()
+
+    def _build(
+        self, model: cp_model.CpModel, instance: Machine, grid: Grid, start: Start, room: float
+    ) -> tuple[intervals.Built, bool]:
+        """The model, and whether its bounds hold for the instance."""
+        count, traits = len(instance.jobs), instance.traits()
+        exact = not _preemption_may_gain(instance)
+        if not exact:
+            late_jobs = instance.objective == "weighted_late" and instance.identical
+            if late_jobs and not traits & {"precedences", "sizes"} and count**2 <= 5 * room:
+                return preemptive.late_jobs(model, instance, grid), True
+            if instance.machines == 1 and grid.exact and count <= MOST_ORDERED_JOBS:
+                return preemptive.one_machine(model, instance, grid), True
+            if instance.identical and count * self.pieces <= room:
+                return intervals.split_jobs(model, instance, grid, self.pieces), False
+        build = intervals.assigned_jobs if _assigns(instance) else intervals.whole_jobs
+        return build(model, instance, grid, start.schedule), exact
+
+
+def _assigns(instance: Machine) -> bool:
+    few_machines = instance.machines < len(instance.jobs)
+    return not instance.identical or (few_machines and intervals.only_loads_matter(instance))
+
+
+def _preemption_may_gain(instance: Machine) -> bool:
+    """It does not on one machine without releases, nor in P|pmtn|sum w_j C_j (McNaughton 1959)."""
+    traits = instance.traits()
+    if not instance.preemptive or (instance.machines == 1 and "releases" not in traits):
+        return False
+    return instance.objective != "weighted_completion" or not traits <= {"preemptive", "weights"}

@@ -1,0 +1,1 @@
+"""Jobs of equal length: Baptiste (2002), chapters 1 to 4."""

@@ -1,0 +1,69 @@
+"""Whole-number time for CP-SAT, on machines whose speeds make durations fractional."""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+
+from problems.machine import Machine
+from problems.schedule import Pieces
+from solvers.machine.general.costs import targets
+from solvers.protocol import Context, Unsupported
+
+_FINEST_EXACT = 10**7
+_FINEST = 10**9
+
+
+class Grid:
+    """Times are counted in steps of 1 / `scale`.
+
+    Unless the grid is `exact`, durations are rounded down, so that a model on it is a relaxation.
+    """
+
+    def __init__(self, instance: Machine) -> None:
+        jobs = instance.columns
+        self.scale, self.exact = 1, True
+        self.durations: list[list[int]] = []
+        """By job and machine; one column stands for all of identical machines."""
+        if instance.identical:
+            self.durations = jobs.duration[:, None].tolist()
+        elif instance.durations is not None:
+            self.durations = instance.durations.tolist()
+        else:
+            speeds = [_simplest(speed) for speed in instance.speeds or ()]
+            reach = instance.horizon + int(np.abs(targets(instance.objective, jobs)).max())
+            weight = max(1, sum(jobs.weight.tolist())) if instance.objective.startswith("weighted") else 1
+            room = max(1, 2**52 // (reach * weight))
+            self.scale = math.lcm(*(speed.numerator for speed in speeds))
+            if self.scale > min(room, _FINEST_EXACT):
+                self.scale, self.exact = min(room, _FINEST), False
+            self.durations = [[self.scale * p // speed for speed in speeds] for p in jobs.duration.tolist()]
+            if min(map(min, self.durations)) == 0:
+                raise Unsupported("the times span too many orders of magnitude for CP-SAT's integers")
+        self.horizon = self.scale * int(jobs.release.max()) + sum(map(max, self.durations))
+        self.release = [self.scale * time for time in jobs.release.tolist()]
+        self.deadline = [min(self.scale * time, self.horizon) for time in jobs.deadline.tolist()]
+        self.target = [self.scale * time for time in targets(instance.objective, jobs).tolist()]
+        self.unit = 1 if instance.objective == "weighted_late" else self.scale
+        """The model's objective over the instance's."""
+
+
+def _simplest(speed: float) -> Fraction:
+    """The fraction that a float such as 0.1 or 1 / 3 stands for."""
+    near = Fraction(speed).limit_denominator(10**6)
+    return near if float(near) == speed else Fraction(speed)
+
+
+class Rescaled(Context):
+    """A context that takes bounds in the model's units, and takes an empty schedule for none."""
+
+    def __init__(self, context: Context, unit: int) -> None:
+        vars(self).update(vars(context))
+        self._unit = unit
+
+    def report_bound(self, bound: float) -> None:
+        super().report_bound(bound / self._unit)
+
+    def report_schedule(self, schedule: Pieces, objective: float | None = None) -> None:
+        if schedule:
+            super().report_schedule(schedule)
