@@ -67,7 +67,7 @@ def _recognise(rows: Sequence[Row], stem: str) -> str:
         if tardiness.recognised_size(flat(rows)) or tardiness.named_size(stem):
             return "machine"
         raise InputError(
-            f"line {rows[0].line}: bare numbers do not tell their problem. A table of jobs needs a header line "
+            f"line {rows[0].line}: bare numbers do not tell their problem. A table of jobs needs a header "
             "that names its columns, and a shop or project starts with two sizes; for the OR-Library's "
             "tardiness format, pass --problem machine"
         )
@@ -85,9 +85,7 @@ def _recognise(rows: Sequence[Row], stem: str) -> str:
         return fitting.pop()
     likely = _likely(rows)
     fault = f" (as {likely}: {faults[likely]})" if likely in faults else ""
-    raise InputError(
-        f"these numbers fit no one format{fault}; name it with --problem: {', '.join(_BY_PROBLEM)}"
-    )
+    raise InputError(f"these numbers fit no format{fault}; name it with --problem: {', '.join(_BY_PROBLEM)}")
 
 
 def _likely(rows: Sequence[Row]) -> str:

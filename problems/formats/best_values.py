@@ -30,6 +30,9 @@ def read_best_values(path: Path) -> dict[str, Bounds]:
         table = read_table(text, _NAMES, path, text_columns=["instance"])
         if "instance" not in table.columns or len(table.columns) < 2:
             raise InputError("the columns must be instance, and lower and upper or optimum")
+        if not table.lines:
+            raise InputError("the table has a header but no values")
+        table.refuse_totals("instance")
         given = {column: table.numbers(column, NO_VALUE) for column in table.columns if column != "instance"}
         values: dict[str, Bounds] = {}
         for row, name in enumerate(table.columns["instance"]):

@@ -64,7 +64,7 @@ def _validate(data: Any, lines: Sequence[int]) -> Instance:
         raise InputError(f"an instance is an object with named fields, not {reprlib.repr(data)}")
     problem = data.get("problem")
     if problem is None:
-        for key in data:
+        for key in data.keys() - {"problem"}:
             if "did you mean" in (hint := unknown("field", str(key)[:60], ["problem"])):
                 raise InputError(hint)
         raise InputError(f"no 'problem' is named; add it or pass --problem: {', '.join(problem_names())}")

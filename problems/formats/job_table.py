@@ -57,7 +57,7 @@ def read_job_table(
     _refuse_settings_in_title(table, [name for name in columns.shared if name not in settings])
     if "name" in table.columns:
         table.refuse_totals("name")
-    values = _values(table, columns)
+    values = _values(table, columns, path)
     groups: dict[str | None, list[int]] = defaultdict(list)
     for row, name in enumerate(values.pop("instance", [None] * len(table.lines))):
         if name is None and "instance" in table.columns:
@@ -85,7 +85,7 @@ def _refuse_settings_in_title(table: Table, fields: list[str]) -> None:
             )
 
 
-def _values(table: Table, columns: JobColumns) -> dict[str, list[Any]]:
+def _values(table: Table, columns: JobColumns, path: Path) -> dict[str, list[Any]]:
     """Each field's value in each row; None where the row has none."""
     values: dict[str, list[Any]] = {}
     numbered: dict[str, dict[int, str]] = defaultdict(dict)
@@ -99,6 +99,8 @@ def _values(table: Table, columns: JobColumns) -> dict[str, list[Any]]:
             values[name] = [_numbers(table, row, name) for row in range(len(cells))]
         elif columns.is_numeric(name):
             values[name] = table.numbers(name, _UNLIMITED if field and field.default is None else ())
+            if field and field.default is not None and not field.is_required() and "" in cells:
+                warn(f"{path}: {table.place(cells.index(''), name)}: empty cells count as {field.default}")
         else:
             values[name] = [cell or None for cell in cells]
     for name, parts in numbered.items():

@@ -43,7 +43,7 @@ def is_number(text: str) -> bool:
 
 def decimal_mark(cells: Iterable[str]) -> str | None:
     """The mark that the unambiguous numbers among `cells` agree on, if there are any."""
-    marks = set()
+    marks: set[str] = set()
     for cell in cells:
         if "." in cell or "," in cell:
             fitting = [mark for mark in ".," if read_number(cell, mark) is not None]

@@ -1,6 +1,7 @@
 """Schedules in files: JSON as `solve --json` prints it, a bare list of pieces, or CSV."""
 
 import csv
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -29,7 +30,10 @@ def read_schedule(path: Path) -> tuple[Schedule, float | None]:
 def write_schedule_csv(schedule: Schedule, instance: Instance, path: Path) -> None:
     """One row a piece, with the job's name if any job has one. Times keep every digit."""
     jobs = getattr(instance, "jobs", None) or getattr(instance, "groups", ())
-    names = [getattr(job, "name", None) or "" for job in jobs] if isinstance(jobs, tuple | list) else []
+    if hasattr(jobs, "names"):
+        names = [name or "" for name in jobs.names or ()]
+    else:
+        names = [getattr(job, "name", None) or "" for job in jobs] if isinstance(jobs, Sequence) else []
     named = any(names)
     try:
         # Excel takes a file for UTF-8 only by its mark, which other programs would rather not see.

@@ -108,6 +108,8 @@ def read_table(
         valid = ", ".join(dict.fromkeys(names.values()))
         raise InputError(f"no header line names any of the columns {valid}; the first line is {first!r:.80}")
     separator, (start, header) = found
+    if len(header) == 1 and re.search(r"^\d+,\d+ *$", text, re.MULTILINE):
+        separator = ";"
     titles = list(takewhile(lambda row: row[0] < start, _rows(text, separator)))
     rows = _body(text, separator, start, header)
     table = Table({}, [line for line, _ in rows], separator, text_columns, titles)
@@ -135,7 +137,7 @@ def _body(text: str, separator: str, start: int, header: list[str]) -> list[Row]
     width = max(index for index, title in enumerate(header) if title) + 1
     rows = []
     for line, cells in _rows(text, separator):
-        remark = cells[0].startswith("#") and not any(map(is_number, cells[1:]))
+        remark = cells[0].startswith(("#", "```")) and not any(map(is_number, cells[1:]))
         if (
             line < start
             and not remark
@@ -149,7 +151,7 @@ def _body(text: str, separator: str, start: int, header: list[str]) -> list[Row]
             hint = "; put a number with a comma in quotes" if separator == "," and len(cells) > width else ""
             raise InputError(f"line {line} has {len(cells)} cells, but the header has {width}{hint}")
         rows.append((line, cells))
-    marked = [line for line, cells in rows if cells[0].startswith("#")]
+    marked = [line for line, cells in rows if re.match(r"#(?![A-Z/0]+[!?]$)", cells[0])]
     if 0 < len(marked) < len(rows):
         raise InputError(f"line {marked[0]} may be data or a comment; delete it, or its '#'")
     return rows

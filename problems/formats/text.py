@@ -3,6 +3,7 @@
 import codecs
 import logging
 import re
+import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -27,6 +28,8 @@ _NOT_TEXT = {
     b"version https://git-lfs": "a Git LFS pointer; fetch the file that it stands for",
 }
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
+_COLOUR = re.compile(r"\x1b\[[0-9;]*m")
+_WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)}
 _NOT_WESTERN = re.compile(r"[^\x00-\x7f\xa0]{4}|\ufffd")
 
 
@@ -34,7 +37,7 @@ def read_text(path: Path, limit: int = LARGEST_FILE) -> str:
     """The file's text, with `\\n` line ends and no byte-order mark."""
     with about(path):
         text = _decode(_read_bytes(path, limit), path)
-        text = text.replace("\ufeff", "").rstrip("\x00\x1a")
+        text = unicodedata.normalize("NFC", _COLOUR.sub("", text).replace("\ufeff", "").rstrip("\x00\x1a"))
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
         if control := _CONTROL.search(text):
             line = text.count("\n", 0, control.start()) + 1
@@ -102,19 +105,20 @@ def _wide_encoding(data: bytes) -> str | None:
 
 
 def _decode_legacy(data: bytes, path: Path) -> str:
-    """Line by line, since an editor may have added Windows-1252 lines to a UTF-8 file."""
+    """Byte by byte, since an editor may have added Windows-1252 to a UTF-8 file."""
     if b"\x00" in data:
         raise InputError("this is a binary file, not text")
     lines, guessed = [], ""
-    for number, raw in enumerate(data.splitlines(), 1):
-        try:
-            lines.append(raw.decode())
-        except UnicodeDecodeError:
-            lines.append(raw.decode("cp1252", errors="replace"))
-            if _NOT_WESTERN.search(lines[-1]):
-                raise InputError(
-                    f"line {number}: the encoding is neither Unicode nor Windows-1252; save the file as UTF-8"
-                ) from None
-            guessed = guessed or f"line {number} as {lines[-1].strip()[:60]!r}"
-    warn(f"{path} is not UTF-8: taken as Windows-1252, which reads {guessed}")
-    return "\n".join(lines) + "\n"
+    for number, raw in enumerate(data.splitlines(keepends=True), 1):
+        escaped = raw.decode(errors="surrogateescape")
+        lines.append(line := escaped.translate(_WINDOWS_1252))
+        if line == escaped or line.lstrip().startswith("#"):
+            continue
+        if _NOT_WESTERN.search(raw.decode("cp1252", errors="replace")):
+            raise InputError(
+                f"line {number}: the encoding is neither Unicode nor Windows-1252; save it as UTF-8"
+            )
+        guessed = guessed or f"line {number} as {line.strip()[:60]!r}"
+    if guessed:
+        warn(f"{path} is not UTF-8: taken as Windows-1252, which reads {guessed}")
+    return "".join(lines)

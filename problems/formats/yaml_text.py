@@ -50,7 +50,7 @@ def _check_events(text: str) -> None:
     stack = [_Collection()]
     anchors: dict[str | None, _Collection] = {}
     for event in yaml.parse(text, yaml.SafeLoader):
-        line = f"line {event.start_mark.line + 1}"
+        line = f"line {event.start_mark.line + 1 if event.start_mark else 1}"
         if isinstance(event, yaml.DocumentStartEvent) and stack[0].children:
             raise InputError(f"{line}: a second YAML document starts here; a file holds one")
         if isinstance(event, yaml.CollectionStartEvent):
