@@ -1,0 +1,102 @@
+"""1|pmtn,prec,r_j,d_j,q_j|Cmax: the algorithm SN of Sourd and Nuijten (1999), section 2.3, in O(n log n).
+
+Time runs backwards through the last block of the work left. Of its jobs whose deadline allows it, the one
+with the shortest tail runs until it is done, or until the jobs released after it have no slack left and split
+off as a block of their own. Each preemption makes a block, so there are at most n - 1. A stack of blocks
+takes the place of the paper's recursion.
+"""
+
+from dataclasses import dataclass
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+
+from problems.machine import Machine
+from solvers.jit import kernel
+from solvers.machine.tails import scope
+from solvers.machine.tails.minimax import (
+    Ints,
+    Minimax,
+    Pieces,
+    by_falling_deadline,
+    by_release,
+    conclude_on_one_machine,
+    first_of,
+    minimax,
+    room_for,
+)
+from solvers.machine.tails.tree import (
+    END,
+    NO_JOB,
+    WORK,
+    build,
+    cheapest_from,
+    decrease,
+    end_after,
+    last_block,
+    leaf,
+    make_available,
+)
+from solvers.protocol import Context
+
+
+class _Queue(NamedTuple):
+    """The jobs in the order in which they become available."""
+
+    job: Ints
+    deadline: Ints
+    tail: Ints
+
+
+@dataclass(frozen=True)
+class Sn:
+    name: ClassVar[str] = "machine_sn"
+    problems: ClassVar[tuple[str, ...]] = ("machine",)
+
+    def declines(self, instance: Machine) -> str | None:
+        return scope.preemptive_one_machine(instance)
+
+    def solve(self, instance: Machine, context: Context) -> None:
+        conclude_on_one_machine(context, sn(minimax(instance)), len(instance.jobs))
+
+
+def sn(jobs: Minimax) -> Pieces:
+    """An optimal preemptive schedule, in the order of time."""
+    ordered, number = by_release(jobs)
+    order = by_falling_deadline(ordered)
+    queue = _Queue(order, ordered.deadline[order], ordered.tail[order])
+    job, start, end = _schedule(build(ordered), ordered.release, queue, room_for(2 * len(order)))
+    return Pieces(number[job[::-1]], start[::-1], end[::-1])
+
+
+@kernel
+def _schedule(tree: Ints, release: Ints, queue: _Queue, pieces: Pieces) -> Pieces:
+    count, root = len(release), np.int64(1)
+    firsts = np.empty(count, np.int64)
+    blocks = admitted = used = none = np.int64(0)
+    time = tree[root, END]
+    while tree[root, WORK]:
+        if blocks == 0:
+            time, firsts[0], blocks = tree[root, END], last_block(tree, root), 1
+        first = firsts[blocks - 1]
+        if time == release[first]:
+            blocks -= 1
+            continue
+        while admitted < count and queue.deadline[admitted] >= time:
+            make_available(tree, queue.job[admitted], queue.tail[admitted])
+            admitted += 1
+        job = cheapest_from(tree, first)
+        if job == NO_JOB:
+            return first_of(pieces, none)
+        whole = time - tree[leaf(tree, job), WORK]
+        split, origin = end_after(tree, job)
+        if split > whole:
+            firsts[blocks] = last_block(tree, origin)
+            blocks += 1
+        start = max(whole, split)
+        if start < time:
+            pieces.job[used], pieces.start[used], pieces.end[used] = job, start, time
+            used += 1
+            decrease(tree, job, time - start)
+            time = start
+    return first_of(pieces, used)

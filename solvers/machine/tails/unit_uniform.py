@@ -1,0 +1,52 @@
+"""Q|p_j=p,d_j,q_j|Cmax: Lawler's algorithm on time slots (Sourd and Nuijten 1999, section 3.3).
+
+Some optimal schedule uses the n slots that end first. Numbered in that order they are the time units of one
+machine, and a deadline is the number of slots that meet it. With the heap of Theorem 2 this is O(n log n).
+"""
+
+import heapq
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from problems.machine import ROUNDING, TOLERANCE, Machine
+from problems.schedule import Schedule
+from solvers.machine.tails import scope
+from solvers.machine.tails.lawler import sequence
+from solvers.machine.tails.minimax import Ints, Minimax, conclude, minimax
+from solvers.protocol import Context
+
+
+@dataclass(frozen=True)
+class UnitUniform:
+    name: ClassVar[str] = "machine_unit_uniform"
+    problems: ClassVar[tuple[str, ...]] = ("machine",)
+
+    def declines(self, instance: Machine) -> str | None:
+        return scope.unit_uniform(instance)
+
+    def solve(self, instance: Machine, context: Context) -> None:
+        jobs, count = minimax(instance), len(instance.jobs)
+        speeds = instance.speeds or (1.0,) * min(instance.machines, count)
+        machine, turn = _first_slots(speeds, count)
+        speed = np.array(speeds)[machine]
+        start = jobs.release[0] + (turn - 1) * jobs.duration[0] / speed
+        end = jobs.release[0] + turn * jobs.duration[0] / speed
+        slack = 0 if (end == np.rint(end)).all() else TOLERANCE / 2 + ROUNDING / 2 * end
+        in_time = np.searchsorted(np.maximum.accumulate(end - slack), jobs.deadline, side="right")
+        order = sequence(Minimax(np.ones(count, np.int64), np.zeros(count, np.int64), in_time, jobs.tail))
+        used = len(order)
+        conclude(context, Schedule(job=order, machine=machine[:used], start=start[:used], end=end[:used]))
+
+
+def _first_slots(speeds: tuple[float, ...], count: int) -> tuple[Ints, Ints]:
+    """The machine of each of the slots that end first, and its turn on that machine, from 1."""
+    upcoming = sorted((1 / speed, machine, 1) for machine, speed in enumerate(speeds))
+    machines, turns = [], []
+    for _ in range(count):
+        _, machine, turn = upcoming[0]
+        heapq.heapreplace(upcoming, ((turn + 1) / speeds[machine], machine, turn + 1))
+        machines.append(machine)
+        turns.append(turn)
+    return np.array(machines), np.array(turns)
