@@ -15,3 +15,7 @@ class Limits:
     memory: int = 4 * 2**30
     """Resident bytes, of the solver and all its child processes."""
     threads: int = 1
+
+
+def format_memory(size: float) -> str:
+    return f"{size / 2**30:.3g} GiB" if size >= 2**30 else f"{size / 2**20:.0f} MiB"

@@ -1,7 +1,5 @@
 """One call of a solver, in the solver's own process, turned into timed events."""
 
-import os
-import time
 import traceback
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -30,7 +28,6 @@ def attempt(
 
     context = Context(send, limits.time, limits.memory, limits.threads, seed)
     clock = Clock(context, send)
-    cpu_before = _cpu_time()
     with clock.running():
         try:
             if reason := hasattr(solver, "declines") and solver.declines(instance):
@@ -47,9 +44,4 @@ def attempt(
         except (Exception, SystemExit) as error:
             send("error", f"{type(error).__name__}: {error}")
             traceback.print_exc()
-    send("finished", max(0.0, _cpu_time() - cpu_before - clock.cpu_off_clock))
-
-
-def _cpu_time() -> float:
-    times = os.times()
-    return time.process_time() + times.children_user + times.children_system
+    send("finished", clock.cpu_time())

@@ -1,6 +1,7 @@
 """A run's clock, which stands still while Python imports a module or numba compiles a function."""
 
 import importlib
+import os
 import sys
 import threading
 import time
@@ -22,17 +23,20 @@ class Clock:
         self._thread = threading.get_ident()
         self._depth = 0
         self._paused_at = self._cpu_paused_at = 0.0
-        self.cpu_off_clock = 0.0
+        self._cpu_zero = 0.0
 
     def elapsed(self) -> float:
         moment = self._paused_at if self._depth else now()
         return moment - self._context.deadline + self._context.time_limit
 
+    def cpu_time(self) -> float:
+        return max(0.0, _cpu_time() - self._cpu_zero)
+
     def pause(self) -> None:
         if threading.get_ident() != self._thread:
             return
         if self._depth == 0:
-            self._paused_at, self._cpu_paused_at = now(), time.process_time()
+            self._paused_at, self._cpu_paused_at = now(), _cpu_time()
         self._depth += 1
         if self._depth == 1:
             self._send("pause", None)
@@ -43,8 +47,8 @@ class Clock:
         self._depth -= 1
         if self._depth == 0:
             self._context.timer[0] += now() - self._paused_at
-            self.cpu_off_clock += time.process_time() - self._cpu_paused_at
-            self._send("resume", self._context.deadline)
+            self._cpu_zero += _cpu_time() - self._cpu_paused_at
+            self._send("resume", (self._context.deadline, self._cpu_zero))
 
     def compiling(self) -> None:
         self._send("compiling", None)
@@ -70,12 +74,17 @@ class Clock:
 
         _watch_numba()
         machinery._find_and_load, _running = load_off_clock, self
-        self._context.timer[0] = now() + self._context.time_limit
-        self._send("resume", self._context.deadline)
+        self._context.timer[0], self._cpu_zero = now() + self._context.time_limit, _cpu_time()
+        self._send("resume", (self._context.deadline, self._cpu_zero))
         try:
             yield
         finally:
             machinery._find_and_load, _running = load, None
+
+
+def _cpu_time() -> float:
+    times = os.times()
+    return time.process_time() + times.children_user + times.children_system
 
 
 def _watch_numba() -> None:

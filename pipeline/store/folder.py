@@ -46,7 +46,7 @@ class ResultFolder:
         version = self._load(FORMAT, lambda path: json.loads(path.read_bytes())["format_version"], None)
         if version != FORMAT_VERSION:
             raise InputError(
-                f"{self.path} has format version {version}, and this schedlab reads {FORMAT_VERSION}; upgrade it"
+                f"{self.path} has format version {version}; this schedlab reads {FORMAT_VERSION}: upgrade it"
             )
 
     @cached_property

@@ -16,6 +16,8 @@ from pipeline.store.disk import replacing
 
 class InstanceEntry(NamedTuple):
     id: str
+    content: str
+    """The hash of its text. It is the `id` too, unless an equal instance comes before it."""
     name: str
     given_name: str | None
     """The name that the instance came with."""

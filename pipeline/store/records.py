@@ -18,6 +18,7 @@ class Record(NamedTuple):
     run_id: str
     status: Status
     message: str
+    time: float
     fields: bytes
     details: bytes
 
@@ -49,7 +50,7 @@ def encode(identity: dict[str, Any], outcome: Outcome) -> Record:
     if outcome.schedule is not None or outcome.log:
         columns = None if outcome.schedule is None else [c.tolist() for c in outcome.schedule.columns()]
         details = _json({"run_id": identity["run_id"], "schedule": columns, "log": outcome.log}) + b"\n"
-    return Record(identity["run_id"], outcome.status, message, _json(fields), details)
+    return Record(identity["run_id"], outcome.status, message, outcome.time, _json(fields), details)
 
 
 def read_records(path: Path, columns: Sequence[str] | None = None) -> Any:

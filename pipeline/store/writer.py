@@ -7,6 +7,7 @@ from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 from typing import Any
 
+import polars as pl
 import yaml
 
 from pipeline.store import folder as files
@@ -90,8 +91,16 @@ def writing(path: Path) -> Iterator[Writer]:
         writer.sync()
 
 
-def write_results(folder: ResultFolder) -> None:
+def write_results(folder: ResultFolder) -> pl.DataFrame:
     """Derive results.parquet from the record."""
     frame = folder.results(everything=True)
     with replacing(folder.path / files.RESULTS) as file:
         frame.write_parquet(file)
+    return frame
+
+
+def refresh_results(folder: ResultFolder) -> None:
+    """Bring results.parquet up to date after a killed sweep, or during one."""
+    derived, record = folder.path / files.RESULTS, folder.path / files.RUNS
+    if record.exists() and (not derived.exists() or derived.stat().st_mtime < record.stat().st_mtime):
+        write_results(folder)

@@ -1,0 +1,3 @@
+# An embedded Ray on this machine, on loopback only
+address: null
+workers: null

@@ -1,0 +1,160 @@
+"""`schedlab solve` and `schedlab check`."""
+
+import json
+import sys
+from argparse import Namespace
+from contextlib import closing
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from pipeline.execute.supervisor import Supervisor
+from pipeline.limits import Limits
+from pipeline.outcome import FAILED, Outcome
+from pipeline.plan.config import run_limits
+from pipeline.plan.grid import put
+from pipeline.plugins import load
+from pipeline.single import solve_one
+from pipeline.terminal import COMPILING, printable
+from problems.errors import InputError, ScheduleError, unknown
+from problems.formats.instances import read_instances
+from problems.formats.schedules import read_schedule, write_schedule_csv
+from problems.instance import Instance
+
+_GANTT_FORMATS = (".svg", ".pdf", ".png")
+
+
+def solve(options: Namespace) -> int:
+    limits = run_limits(options.time_limit, options.memory, options.threads, options.seed)
+    _require_outputs(options)
+    announce = cache(lambda: print(COMPILING, file=sys.stderr))
+    failed = False
+    with closing(Supervisor(announce)) as supervisor:
+        # The solver's process loads while this one reads the file.
+        supervisor.prepare(Path.cwd(), limits.threads)
+        instances = _instances(options, several=not (options.csv or options.gantt))
+        for instance in instances:
+            outcome = solve_one(
+                supervisor, instance, options.solver, _parameters(options), limits, options.seed
+            )
+            print(
+                _as_json(instance, outcome) if options.json else _as_text(instance, outcome, limits),
+                flush=True,
+            )
+            if outcome.status in FAILED:
+                failed = True
+                print(printable(outcome.log), end="", file=sys.stderr)
+            _write_schedule(instance, outcome, options)
+    return int(failed)
+
+
+def check(options: Namespace) -> int:
+    [instance] = _instances(options, several=False)
+    try:
+        schedule, claim = read_schedule(options.solution)
+        objective = float(instance.check(schedule))
+        if claim is not None and not abs(claim - objective) <= instance.tolerance(objective):
+            raise ScheduleError(f"the file claims the objective {claim:.15g}, but it is {objective:.15g}")
+    except ScheduleError as error:
+        print(printable(f"invalid: {error}"))
+        return 1
+    print(f"valid: objective {objective:.15g}")
+    return 0
+
+
+def _instances(options: Namespace, several: bool) -> list[Instance]:
+    problem = options.problem
+    if problem and "." in problem:
+        problem = load(problem, Path.cwd()).model_fields["problem"].default
+    elif "." in getattr(options, "solver", ""):
+        load(options.solver, Path.cwd())  # its file may define the problem too
+    instances = read_instances(options.file, problem, _pairs("--set", options.set))
+    if options.instance is not None:
+        named = [instance for instance in instances if instance.name == options.instance]
+        if not named:
+            names = [instance.name or "" for instance in instances]
+            raise InputError(f"{options.file}: {unknown('instance', options.instance, names):.400}")
+        instances = named
+    if len(instances) > 1 and not several:
+        raise InputError(
+            f"{options.file} holds {len(instances)} instances; choose, as in --instance {instances[0].name}"
+        )
+    return instances
+
+
+def _pairs(flag: str, texts: list[str]) -> dict[str, str]:
+    for text in texts:
+        if "=" not in text:
+            raise InputError(f"{flag} {text}: write KEY=VALUE")
+    return {key.strip(): value for key, _, value in (text.partition("=") for text in texts)}
+
+
+def _parameters(options: Namespace) -> dict[str, Any]:
+    parameters: dict[str, Any] = {}
+    for key, text in _pairs("--param", options.param).items():
+        try:
+            put(parameters, key.split("."), yaml.safe_load(text))
+        except yaml.YAMLError:
+            raise InputError(f"--param {key}: {text!r} is not a YAML value") from None
+    return parameters
+
+
+def _require_outputs(options: Namespace) -> None:
+    """Before solving, so that no result is lost to a mistyped path."""
+    if options.gantt and options.gantt.suffix.lower() not in _GANTT_FORMATS:
+        raise InputError(f"--gantt {options.gantt}: the name must end in {', '.join(_GANTT_FORMATS)}")
+    for flag, path in (("--gantt", options.gantt), ("--csv", options.csv)):
+        if path and (path.is_dir() or not path.parent.is_dir()):
+            raise InputError(f"{flag} {path}: name a file in a folder that exists")
+        if path and path.resolve() == options.file.resolve():
+            raise InputError(f"{flag} {path}: that would overwrite the instance")
+
+
+def _write_schedule(instance: Instance, outcome: Outcome, options: Namespace) -> None:
+    if outcome.schedule is None:
+        if options.csv or options.gantt:
+            print("There is no schedule to write.", file=sys.stderr)
+        return
+    if options.csv:
+        write_schedule_csv(outcome.schedule, instance, options.csv)
+    if options.gantt:
+        from pipeline.report.gantt import write_gantt
+
+        write_gantt(instance, outcome.schedule, options.gantt)
+
+
+def _as_json(instance: Instance, outcome: Outcome) -> str:
+    return json.dumps(
+        {
+            "status": outcome.status,
+            "objective": _number(outcome.objective),
+            "bound": _number(outcome.bound),
+            "time": outcome.time,
+            "solver": outcome.method,
+            "instance": instance.name,
+            "class": instance.notation(),
+            "message": outcome.message,
+            "counters": {name: _number(value) for name, value in outcome.counters.items()},
+            "schedule": None if outcome.schedule is None else outcome.schedule.to_json(),
+        }
+    )
+
+
+def _number(value: float | None) -> float | None:
+    return int(value) if value is not None and value.is_integer() and abs(value) < 2**53 else value
+
+
+def _as_text(instance: Instance, outcome: Outcome, limits: Limits) -> str:
+    values = {"objective": outcome.objective, "bound": outcome.bound}
+    lines = {
+        "instance": f"{instance.name} ({instance.notation()})",
+        "solver": outcome.method,
+        "status": outcome.status + (f": {outcome.message}" if outcome.message else ""),
+        **{name: f"{value:.12g}" for name, value in values.items() if value is not None},
+        "time": f"{outcome.time:.3f} s of {limits.time:g}",
+        **{name: f"{value:.12g}" for name, value in outcome.counters.items()},
+    }
+    width = max(map(len, lines))
+    return printable("\n".join(f"{name:{width}}  {value}" for name, value in lines.items()))

@@ -1,0 +1,61 @@
+"""The `schedlab` command: parses, dispatches, and turns errors into messages and exit codes."""
+
+import logging
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from pkgutil import resolve_name
+
+from pipeline.cli.parser import parse
+from pipeline.terminal import printable
+from problems.errors import InputError, ScheduleError
+
+FAILURE, BAD_INPUT = 1, 2
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    options = parse(sys.argv[1:] if arguments is None else arguments)
+    _show_warnings()
+    try:
+        code = resolve_name(f"pipeline.cli.{options.handler}")(options)
+        sys.stdout.flush()
+    except (InputError, ScheduleError) as error:
+        return _fail(str(error), BAD_INPUT)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 128 + signal.SIGPIPE
+    except (
+        FileNotFoundError,
+        IsADirectoryError,
+        NotADirectoryError,
+        FileExistsError,
+        PermissionError,
+    ) as error:
+        return _fail(f"{error.filename}: {error.strerror}", BAD_INPUT)
+    except OSError as error:
+        kept = " All recorded runs are kept, and the same command continues." * (options.command == "run")
+        return _fail(
+            f"{f'{error.filename}: ' if error.filename else ''}{error.strerror or error}.{kept}", FAILURE
+        )
+    except KeyboardInterrupt:
+        return _fail("interrupted", 128 + signal.SIGINT)
+    return int(code)
+
+
+def _fail(message: str, code: int) -> int:
+    print(f"error: {printable(message)}", file=sys.stderr)
+    return code
+
+
+class _Warnings(logging.Handler):
+    """Looks `sys.stderr` up each time, because the progress bar replaces it."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        print(f"warning: {printable(record.getMessage())}", file=sys.stderr)
+
+
+def _show_warnings() -> None:
+    logger = logging.getLogger("schedlab")
+    if not any(isinstance(handler, _Warnings) for handler in logger.handlers):
+        logger.addHandler(_Warnings(logging.WARNING))

@@ -1,0 +1,188 @@
+"""The commands and their options."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NoReturn
+
+from problems.errors import unknown
+
+_EXIT_CODES = """\
+exit codes:
+  0  an honest outcome, a timeout or a proof of infeasibility among them
+  1  a run ended in `error` or `invalid`, a check failed, or the disk is full
+  2  bad input"""
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"error: {message} (see `{self.prog} --help`)\n")
+
+
+def parse(arguments: Sequence[str]) -> argparse.Namespace:
+    parser = _Parser(
+        prog="schedlab",
+        description="Batch experiments for scheduling research. Try `schedlab run`, then `schedlab list`.",
+        epilog=_EXIT_CODES,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("--version", action="store_true", help="print the version")
+    commands = parser.add_subparsers(metavar="COMMAND")
+    for add in (_run, _rerun, _report, _compare, _solve, _check, _generate, _list):
+        add(commands)
+    if not arguments or arguments[0].startswith("-"):
+        if parser.parse_args(arguments).version:
+            from importlib.metadata import version
+
+            print(f"schedlab {version('schedlab')}")
+        else:
+            parser.print_help()
+        sys.exit(0)
+    if arguments[0] not in commands.choices:
+        parser.error(unknown("command", arguments[0], commands.choices))
+    # Options may stand between overrides, which argparse allows only without subcommands.
+    options = commands.choices[arguments[0]].parse_intermixed_args(arguments[1:])
+    options.command = arguments[0]
+    return options
+
+
+def _command(commands: Any, handler: str, name: str, summary: str, *examples: str) -> argparse.ArgumentParser:
+    parser = commands.add_parser(
+        name,
+        help=summary,
+        description=f"{summary[0].upper()}{summary[1:]}.",
+        epilog="examples:\n" + "\n".join(f"  schedlab {name} {example}".rstrip() for example in examples),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.set_defaults(handler=handler)
+    return parser
+
+
+def _run(commands: Any) -> None:
+    parser = _command(
+        commands,
+        "sweeps:run",
+        "run",
+        "run a sweep, or resume or extend one",
+        "",
+        "experiment=radar_small --short",
+        "mine.yaml limits.time=60 generators.dense.jobs=3,6,15 --dry-run",
+    )
+    parser.usage = "%(prog)s [FILE.yaml] [OVERRIDE ...] [options]"
+    help_text = "your experiment, or experiment=NAME for a shipped one; KEY=VALUE; KEY=A,B adds a grid axis"
+    parser.add_argument("words", nargs="*", metavar="FILE.yaml | OVERRIDE", help=help_text)
+    parser.add_argument("--dry-run", action="store_true", help="show the runs and their cost; write nothing")
+    parser.add_argument(
+        "--short", action="store_true", help="apply the overrides in the config's `short` key"
+    )
+    parser.add_argument("--retry-failed", action="store_true", help="repeat error, invalid and memory runs")
+    parser.add_argument(
+        "--redo-changed", action="store_true", help="repeat the runs that came from other code"
+    )
+
+
+def _rerun(commands: Any) -> None:
+    summary = "repeat a sweep from its stored config and instances, and say what differs"
+    parser = _command(commands, "sweeps:rerun", "rerun", summary, "outputs/quickstart output_dir=again")
+    parser.add_argument("folder", type=Path, metavar="DIR", help="a result folder; the new one is DIR-rerun")
+    parser.add_argument("overrides", nargs="*", default=[], metavar="OVERRIDE", help="KEY=VALUE, as for run")
+
+
+def _report(commands: Any) -> None:
+    summary = "make tables and plots from stored results, also of a sweep under way"
+    examples = "outputs/quickstart", "outputs/a outputs/b --out both --config tables.yaml"
+    parser = _command(commands, "reports:report", "report", summary, *examples)
+    parser.add_argument("folders", nargs="+", type=Path, metavar="DIR", help="result folders, to be merged")
+    parser.add_argument("--out", type=Path, metavar="DIR", help="default: the folder, or outputs/merged")
+    parser.add_argument("--config", type=Path, metavar="FILE.yaml", help="use this file's `report` key")
+    parser.add_argument(
+        "--best-values", type=Path, metavar="CSV", help="published values: instance,lower,upper"
+    )
+
+
+def _compare(commands: Any) -> None:
+    summary = "list what was newly solved, lost, better or worse"
+    parser = _command(commands, "reports:compare", "compare", summary, "before after --fail-on-regression")
+    parser.add_argument("before", type=Path, metavar="DIR_A", help="the baseline")
+    parser.add_argument("after", type=Path, metavar="DIR_B", help="the results to judge")
+    parser.add_argument(
+        "--fail-on-regression", action="store_true", help="exit with 1 if DIR_B is worse anywhere"
+    )
+
+
+def _instance_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "file", type=Path, metavar="FILE", help="an instance: JSON, CSV or a benchmark format"
+    )
+    parser.add_argument("--problem", metavar="NAME", help="the problem, where the file does not tell")
+    parser.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        metavar="KEY=VALUE",
+        help="an instance-wide value, such as machines=3",
+    )
+    parser.add_argument("--instance", metavar="NAME", help="which one, in a file of several")
+
+
+def _solve(commands: Any) -> None:
+    parser = _command(
+        commands,
+        "instances:solve",
+        "solve",
+        "solve one instance, without Ray",
+        "bib2.json --gantt bib2.svg",
+        "bib2.json --solver radar_tia --param backend=scip --json",
+        "jobs.csv --problem uet_open_shop --set machines=3 --csv schedule.csv",
+    )
+    _instance_options(parser)
+    parser.add_argument(
+        "--solver", default="auto", metavar="NAME", help="from `list`, or MODULE.CLASS (auto)"
+    )
+    parser.add_argument(
+        "--param", action="append", default=[], metavar="KEY=VALUE", help="a solver parameter"
+    )
+    parser.add_argument("--time-limit", type=float, default=60.0, metavar="S", help="seconds (60)")
+    parser.add_argument("--memory", default="4GiB", metavar="SIZE", help="resident memory (4GiB)")
+    parser.add_argument("--threads", type=int, default=1, metavar="N", help="threads (1)")
+    parser.add_argument("--seed", type=int, default=0, metavar="N", help="the solver's seed (0)")
+    parser.add_argument("--json", action="store_true", help="print the result as one JSON object")
+    parser.add_argument("--csv", type=Path, metavar="OUT", help="write the schedule as CSV")
+    parser.add_argument("--gantt", type=Path, metavar="OUT", help="draw the schedule, as .svg, .pdf or .png")
+
+
+def _check(commands: Any) -> None:
+    summary = "check a schedule, and compute its objective"
+    parser = _command(commands, "instances:check", "check", summary, "bib2.json solution.json")
+    _instance_options(parser)
+    parser.add_argument(
+        "solution",
+        type=Path,
+        metavar="SOLUTION.json",
+        help="a list of pieces, or what solve --json or --csv wrote",
+    )
+
+
+def _generate(commands: Any) -> None:
+    summary = "write a generator's or an experiment's instances as JSON files"
+    examples = (
+        "radar_bib --out instances",
+        "coupled_task_random jobs=10,20 replicates=5 seed=1 --out instances",
+    )
+    parser = _command(commands, "generate:generate", "generate", summary, *examples)
+    parser.add_argument(
+        "name", metavar="NAME", help="a generator, MODULE.CLASS, an experiment or a FILE.yaml"
+    )
+    parser.add_argument(
+        "overrides", nargs="*", default=[], metavar="OVERRIDE", help="PARAMETER=VALUE[,VALUE...]"
+    )
+    parser.add_argument("--out", type=Path, required=True, metavar="DIR", help="the folder to write to")
+
+
+def _list(commands: Any) -> None:
+    summary = "list experiments, generators and solvers"
+    parser = _command(commands, "listing:show", "list", summary, "", "radar", "radar_tia")
+    parser.add_argument(
+        "name", nargs="?", metavar="NAME", help="a part of a name; a whole one shows its parameters"
+    )

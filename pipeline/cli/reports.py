@@ -1,0 +1,32 @@
+"""`schedlab report` and `schedlab compare`."""
+
+from argparse import Namespace
+from pathlib import Path
+
+from rich.console import Console
+
+from pipeline.plan.compose import load_report_section
+from pipeline.report import compare as comparison
+from pipeline.report.build import write_report
+from pipeline.store.folder import ResultFolder
+from pipeline.store.writer import refresh_results
+
+
+def report(options: Namespace) -> int:
+    folders = [ResultFolder(path) for path in options.folders]
+    out = options.out or (folders[0].path if len(folders) == 1 else Path("outputs", "merged"))
+    config = load_report_section(options.config) if options.config else None
+    if options.best_values:
+        config = dict(folders[0].config.get("report") or {}) if config is None else config
+        config["best_values"] = [str(options.best_values.absolute())]
+    if out == folders[0].path:
+        refresh_results(folders[0])
+    made = write_report(options.folders, out, Console(), config)
+    print(f"Report: {out}")
+    return 1 if len(made.contradictions) else 0
+
+
+def compare(options: Namespace) -> int:
+    found = comparison.compare(options.before, options.after)
+    found.show(Console())
+    return 1 if options.fail_on_regression and found.regressed else 0

@@ -1,0 +1,78 @@
+"""`schedlab run` and `schedlab rerun`."""
+
+import sys
+from argparse import Namespace
+from itertools import islice
+from pathlib import Path
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from pipeline.outcome import FAILED
+from pipeline.plan.compose import load_words
+from pipeline.report.compare import compare
+from pipeline.rerun import rerun_sweep
+from pipeline.resume import Remainder
+from pipeline.sweep import Options, Sweep, dry_run, run_sweep
+from pipeline.terminal import printable
+
+_LISTED_RUNS = 10
+
+
+def run(options: Namespace) -> int:
+    experiment = load_words(options.words, options.short)
+    choices = Options(options.retry_failed, options.redo_changed)
+    if options.dry_run:
+        _show(dry_run(experiment, choices), experiment.output)
+        return 0
+    return _conclude(
+        run_sweep(experiment, choices, Console(), Console(stderr=True)), "The same command continues."
+    )
+
+
+def rerun(options: Namespace) -> int:
+    sweep = rerun_sweep(options.folder, options.overrides, Console(), Console(stderr=True))
+    if not sweep.stopped_by:
+        compare(options.folder, sweep.folder).show(Console())
+    return _conclude(sweep, f"The same command with output_dir={sweep.folder} continues.")
+
+
+def _conclude(sweep: Sweep, continuation: str) -> int:
+    print(f"Results: {_near(sweep.folder)}")
+    if sweep.stopped_by:
+        print(f"Stopped. {continuation}", file=sys.stderr)
+        return 128 + sweep.stopped_by
+    if sweep.failed:
+        print(
+            f"{sweep.failed:,} runs ended in {' or '.join(FAILED)}; --retry-failed repeats them.",
+            file=sys.stderr,
+        )
+    return 1 if sweep.failed or sweep.contradictions else 0
+
+
+def _show(left: Remainder, folder: Path) -> None:
+    table = Table("solver", "runs", "done", "to do", box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
+    table.columns[0].overflow = "fold"
+    for column in table.columns[1:]:
+        column.justify = "right"
+    for solver in left.plan.solvers:
+        done, to_do = left.by_solver[solver.label, True], left.by_solver[solver.label, False]
+        table.add_row(Text(printable(solver.label)), f"{done + to_do:,}", f"{done:,}", f"{to_do:,}")
+    Console().print(table)
+    if left.count:
+        print("\nNext runs:")
+    for run in islice(left.runs(), _LISTED_RUNS):
+        print(printable(f"  {run.solver.label} on {run.instance.name}, seed {run.seed}"))
+    if left.count > _LISTED_RUNS:
+        print(f"  and {left.count - _LISTED_RUNS:,} more")
+    print(
+        f"\n{left.count + len(left.done):,} runs on {len(left.plan.instances):,} instances: "
+        f"{len(left.done):,} done, {left.count:,} to do, at worst {left.core_hours:,.4g} core-hours."
+    )
+    print(f"Results: {_near(folder)} (dry run: nothing was written)")
+
+
+def _near(path: Path) -> Path:
+    return path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path

@@ -1,0 +1,66 @@
+"""The solver process: takes one job after another from its supervisor."""
+
+import faulthandler
+import gc
+import os
+import sys
+import threading
+import traceback
+from collections.abc import Callable
+from pathlib import Path
+
+from pipeline.execute.attempt import Event, attempt
+from pipeline.execute.channel import pack, receive
+from pipeline.execute.family import own_peak, reset_own_peak, resident
+from pipeline.execute.job import Job
+from pipeline.parameters import construct
+from pipeline.plugins import load
+
+_GROWTH = 2**26
+
+
+def serve(requests: int, events: int, folder: str) -> None:
+    faulthandler.enable()
+    os.chdir(folder)
+    for descriptor in (requests, events):
+        os.set_inheritable(descriptor, False)
+    fresh = resident(os.getpid())
+    lock = threading.RLock()
+    with open(requests, "rb") as jobs, open(events, "wb") as stream:
+
+        def emit(event: Event) -> None:
+            with lock:
+                stream.write(pack(tuple(event)))
+                if event.kind != "finished":
+                    stream.flush()
+
+        for job in receive(jobs):
+            measured = _run(job, Path(folder), emit)
+            peak = own_peak() if measured else resident(os.getpid())
+            for output in (sys.stdout, sys.stderr):
+                output.flush()
+            emit(Event("idle", 0.0, (peak, _worn(job, fresh, peak))))
+
+
+def _run(job: Job, folder: Path, emit: Callable[[Event], None]) -> bool:
+    """Instance and solver are built anew, so that no run profits or suffers from the one before."""
+    measured = reset_own_peak()
+    try:
+        instance = job.instance.unpack(folder)
+        solver = construct(load(job.target, folder), job.parameters)
+    except Exception as error:
+        traceback.print_exc()
+        emit(Event("error", 0.0, f"loading failed: {error}"))
+        emit(Event("finished", 0.0, 0.0))
+    else:
+        attempt(solver, instance, job.limits, job.seed, emit)
+    return measured
+
+
+def _worn(job: Job, fresh: int, peak: int) -> bool:
+    """Whether the run left so much behind that the next one deserves a new process."""
+    if peak > fresh + _GROWTH:
+        gc.collect()
+        if resident(os.getpid()) > max(fresh + _GROWTH, job.limits.memory // 8):
+            return True
+    return threading.active_count() > 1

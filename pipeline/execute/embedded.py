@@ -1,0 +1,122 @@
+"""Connecting to Ray. An embedded Ray stays on loopback and reports to nobody."""
+
+import contextlib
+import logging
+import os
+import secrets
+import shutil
+import sys
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import psutil
+
+from pipeline.environment import allowed_cores
+from problems.errors import InputError
+
+_OBJECT_STORE = 2**28
+_LONGEST_TEMP = 20
+"""Ray adds up to 87 bytes to this, and a socket's path holds 107."""
+
+
+def import_ray(loopback: bool) -> Any:
+    """Ray reads these settings once, as it is imported."""
+    os.environ["RAY_USAGE_STATS_ENABLED"] = "0"
+    # Else, under `uv run`, Ray uploads the working folder and builds a second environment.
+    os.environ["RAY_ENABLE_UV_RUN_RUNTIME_ENV"] = "0"
+    if loopback:
+        # Despite its name this works on Linux, and nothing else keeps Ray from a routable address.
+        os.environ["RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER"] = "0"
+    import ray
+
+    if loopback and ray._private.ray_constants.ENABLE_RAY_CLUSTER:
+        raise InputError(
+            "Ray was imported before schedlab could confine it to loopback: import it later, "
+            "or set RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER=0, cluster.address or cluster=serial"
+        )
+    return ray
+
+
+@contextlib.contextmanager
+def without_api_server(ray: Any) -> Iterator[None]:
+    """Ray's API server asks cloud metadata addresses, even with the dashboard and usage statistics off."""
+    node = ray._private.node.Node
+    original = node.start_api_server
+    node.start_api_server = lambda *_, **__: None
+    try:
+        yield
+    finally:
+        node.start_api_server = original
+
+
+@contextlib.contextmanager
+def connected(address: str | None, cores: int | None) -> Iterator[Any]:
+    """Join the cluster at `address`, or start one here with at most `cores`. Yields the `ray` module."""
+    ray = import_ray(loopback=address is None)
+    if ray.is_initialized():
+        raise InputError(
+            "this process is already connected to Ray: call ray.shutdown(), or use cluster=serial"
+        )
+    short = len(os.fsencode(tempfile.gettempdir())) <= _LONGEST_TEMP - len("/sl-12345678")
+    temp = tempfile.mkdtemp(prefix="sl-", dir=None if short else "/tmp")
+    quiet = {"logging_level": logging.ERROR, "log_to_driver": False}
+    try:
+        with _hidden_from_workers(Path(temp)):
+            if address is None:
+                _start(ray, temp, cores, quiet)
+            else:
+                _join(ray, address, quiet)
+        yield ray
+    finally:
+        ray.shutdown()
+        shutil.rmtree(temp, ignore_errors=True)
+
+
+def local_capacity() -> tuple[int, int]:
+    """The cores and memory that this process may use, by affinity and by cgroup."""
+    cores, memory = allowed_cores(), psutil.virtual_memory().total
+    for name in ("memory.max", "memory/memory.limit_in_bytes"):
+        with contextlib.suppress(OSError, ValueError):
+            memory = min(memory, int(Path("/sys/fs/cgroup", name).read_text()))
+    return cores, memory
+
+
+def _start(ray: Any, temp: str, cores: int | None, options: dict[str, Any]) -> None:
+    allowed, memory = local_capacity()
+    allowed = min(allowed, max(1, int(ray._private.utils.get_num_cpus(override_docker_cpu_warning=True))))
+    if not os.access(Path.home(), os.W_OK):
+        os.environ.setdefault("RAY_AUTH_TOKEN", secrets.token_hex(32))
+    with without_api_server(ray):
+        ray.init(
+            address="local",
+            include_dashboard=False,
+            num_cpus=min(allowed, cores or allowed),
+            num_gpus=0,
+            object_store_memory=_OBJECT_STORE,
+            _memory=memory,
+            _temp_dir=temp,
+            **options,
+        )
+
+
+def _join(ray: Any, address: str, options: dict[str, Any]) -> None:
+    if "://" in address:
+        raise InputError("cluster.address: give HOST:PORT or auto, and run on a node of the cluster")
+    try:
+        ray.init(address=address, **options)
+    except (ConnectionError, RuntimeError, ValueError, ray.exceptions.RayError) as error:
+        raise InputError(f"cluster.address: cannot join Ray at {address}: {error}") from None
+
+
+@contextlib.contextmanager
+def _hidden_from_workers(empty: Path) -> Iterator[None]:
+    """Ray puts the driver's folder and its script's first on the workers' path, where solvers.py would
+    hide our package."""
+    script, sys.argv[0] = sys.argv[0], str(empty / "schedlab")
+    try:
+        with contextlib.chdir(empty):
+            yield
+    finally:
+        sys.argv[0] = script

@@ -1,0 +1,67 @@
+"""The entry point of a solver process, which makes sure that nothing it starts outlives it.
+
+The process forks into a chain: outer warden, inner warden, solver. A warden adopts orphans, and kills all
+its descendants when its child ends or the supervisor's lifeline closes. So neither a crash nor `setsid` nor
+`kill -9` on the supervisor leaves anything behind. There are two because Ray kills a worker's direct
+children outright. The forks come before any library is loaded, since many do not survive one.
+"""
+
+import ctypes
+import os
+import select
+import shutil
+import signal
+import sys
+from contextlib import suppress
+
+from pipeline.execute.family import Family
+
+_PR_SET_CHILD_SUBREAPER = 36
+
+
+def main() -> None:
+    lifeline, requests, events = map(int, sys.argv[1:4])
+    folder, scratch = sys.argv[4:6]
+    for _ in ("outer", "inner"):
+        ctypes.CDLL(None).prctl(_PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0)
+        if child := os.fork():
+            os.close(requests)
+            os.close(events)
+            status = _watch(child, lifeline)
+            _kill_descendants()
+            shutil.rmtree(scratch, ignore_errors=True)
+            os._exit(status)
+    os.close(lifeline)
+    # Its own group, so that a solver which signals its group cannot reach the wardens.
+    os.setpgid(0, 0)
+    signal.pthread_sigmask(signal.SIG_SETMASK, [])
+    from pipeline.execute.child import serve
+
+    serve(requests, events, folder)
+
+
+def _watch(child: int, lifeline: int) -> int:
+    """Wait for the end, and return the child's exit status in the shell's convention."""
+    wakeup, bell = os.pipe2(os.O_NONBLOCK)
+    signal.set_wakeup_fd(bell, warn_on_full_buffer=False)
+    signal.signal(signal.SIGCHLD, lambda *_: None)
+    signal.pthread_sigmask(signal.SIG_SETMASK, [signal.SIGTERM, signal.SIGINT, signal.SIGHUP])
+    while True:
+        pid, status = os.waitpid(-1, os.WNOHANG)
+        if pid == child:
+            code = os.waitstatus_to_exitcode(status)
+            return code if code >= 0 else 128 - code
+        if pid == 0:
+            if lifeline in select.select([lifeline, wakeup], [], [])[0]:
+                return 0
+            os.read(wakeup, 4096)
+
+
+def _kill_descendants() -> None:
+    """Again and again, for one may fork as it is killed. A killed one's children come to this process."""
+    with suppress(ChildProcessError):
+        while True:
+            for pid in Family(os.getpid()).descendants():
+                with suppress(ProcessLookupError, PermissionError):
+                    os.kill(pid, signal.SIGKILL)
+            os.wait()

@@ -1,0 +1,86 @@
+"""Works through a batch of jobs, in a Ray worker or in the driver itself."""
+
+import tempfile
+import traceback
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from pipeline.bundle import Bundle
+from pipeline.environment import host
+from pipeline.execute.job import Job
+from pipeline.execute.supervisor import Supervisor
+from pipeline.outcome import Outcome
+from pipeline.store.records import Record, encode
+
+SLOW_SECONDS = 0.1
+HEARTBEAT_SECONDS = 0.5
+
+
+class Update(NamedTuple):
+    records: list[Record]
+    returned: list[str]
+    """Runs of the batch that this worker will not do."""
+    host: tuple[str, str] | None
+    compiling: bool = False
+
+
+class Worker:
+    def __init__(self, bundle: Bundle) -> None:
+        self._bundle = bundle
+        self._supervisor = Supervisor(self._note_compilation)
+        self._copy: tempfile.TemporaryDirectory[str] | None = None
+        self._stamps: list[tuple[int, int]] | None = None
+        self._compiling = False
+
+    def work(self, jobs: Sequence[Job], heartbeat: bool = False) -> Iterator[Update]:
+        """As soon as a run proves slow, hand in what is done and hand back what waits behind it."""
+        folder = self._folder()
+        records: list[Record] = []
+        waiting = list(reversed(jobs))
+        announced = self._compiling = False
+        while waiting:
+            job = waiting.pop()
+            outcome = self._start(job, folder) or self._supervisor.wait(SLOW_SECONDS)
+            while outcome is None:
+                news = self._compiling and not announced
+                if records or waiting or news or heartbeat:
+                    yield Update(records, [rest.identity["run_id"] for rest in waiting], host(), news)
+                    records, waiting, announced = [], [], announced or news
+                outcome = self._supervisor.wait(HEARTBEAT_SECONDS)
+            name, cpu = host()
+            records.append(encode(job.identity | {"host": name, "cpu": cpu}, outcome))
+        yield Update(records, [], host())
+
+    def close(self) -> None:
+        self._supervisor.close()
+        if self._copy:
+            self._copy.cleanup()
+
+    def _start(self, job: Job, folder: Path) -> Outcome | None:
+        try:
+            self._supervisor.start(job, folder)
+        except ValueError as error:
+            return Outcome(
+                "error", message=f"loading the instance failed: {error}", log=traceback.format_exc()
+            )
+        return None
+
+    def _note_compilation(self) -> None:
+        self._compiling = True
+
+    def _folder(self) -> Path:
+        """The user's folder while it holds the files that the sweep began with, and else a copy of them."""
+        if self._copy is None and (stamps := self._current_stamps()) != self._stamps:
+            self._stamps = stamps
+            if not self._bundle.in_place():
+                self._copy = tempfile.TemporaryDirectory(prefix="schedlab-code-")
+                self._bundle.unpack(Path(self._copy.name))
+        return Path(self._copy.name) if self._copy else self._bundle.folder
+
+    def _current_stamps(self) -> list[tuple[int, int]]:
+        try:
+            stats = [(self._bundle.folder / name).stat() for name in self._bundle.files]
+        except OSError:
+            return []
+        return [(stat.st_mtime_ns, stat.st_size) for stat in stats]

@@ -1,0 +1,121 @@
+"""Checks a config's parameters against a constructor's signature, and calls it."""
+
+import inspect
+import json
+from collections.abc import Callable, Mapping
+from functools import cache
+from pathlib import Path
+from typing import Any, Literal, get_args, get_origin, get_type_hints
+
+from pydantic import ConfigDict, PydanticUserError, TypeAdapter, ValidationError
+
+from problems.errors import InputError, unknown
+from problems.formats.documents import dotted, faults, summarise
+
+_LENIENT = ConfigDict(arbitrary_types_allowed=True, coerce_numbers_to_str=True)
+
+
+def construct(factory: Callable[..., Any], parameters: Mapping[str, Any]) -> Any:
+    arguments = _validated(factory, parameters)
+    try:
+        return factory(**arguments)
+    except ValueError as error:
+        raise InputError(str(error)) from error
+    except Exception as error:
+        raise InputError(f"{factory.__name__} raised {type(error).__name__}: {error}") from error
+
+
+def normalised(factory: Callable[..., Any], parameters: Mapping[str, Any]) -> dict[str, Any]:
+    """The parameters as JSON, with `10.0` and `10` alike where the annotation settles the type."""
+    adapters = _adapters(factory)
+    return {
+        name: adapters[name].dump_python(value, mode="json", warnings=False) if name in adapters else value
+        for name, value in _validated(factory, parameters).items()
+    }
+
+
+def defaults(factory: Callable[..., Any]) -> dict[str, Any]:
+    """The defaults that are plain values."""
+    plain = bool | int | float | str | None
+    return {name: p.default for name, p in _signature(factory).items() if isinstance(p.default, plain)}
+
+
+def distinctive(factory: Callable[..., Any], parameters: Mapping[str, Any]) -> dict[str, Any]:
+    """Without those at their default: spelling a default out, or a new parameter, changes no identity."""
+    usual = defaults(factory)
+    return {name: value for name, value in parameters.items() if name not in usual or value != usual[name]}
+
+
+def path_parameters(factory: Callable[..., Any]) -> set[str]:
+    return {name for name, hint in _hints(factory).items() if _mentions_path(hint)}
+
+
+def _validated(factory: Callable[..., Any], parameters: Mapping[str, Any]) -> dict[str, Any]:
+    signature, adapters = _signature(factory), _adapters(factory)
+    named = {name: p for name, p in signature.items() if p.kind in (p.POSITIONAL_OR_KEYWORD, p.KEYWORD_ONLY)}
+    takes_any = any(p.kind is p.VAR_KEYWORD for p in signature.values())
+    arguments = dict(parameters)
+    for name, value in parameters.items():
+        if name not in named and not takes_any:
+            raise InputError(unknown("parameter", name, named))
+        if name in adapters:
+            arguments[name] = _validate(name, adapters[name], _hints(factory)[name], value)
+    for name, parameter in named.items():
+        if parameter.default is parameter.empty and name not in parameters:
+            raise InputError(f"the parameter {name!r} is missing")
+    return arguments
+
+
+def _validate(name: str, adapter: TypeAdapter[Any], hint: Any, value: Any) -> Any:
+    lone = get_origin(hint) in (list, tuple) and isinstance(value, str | int | float)
+    try:
+        checked = adapter.validate_python([value] if lone else value)
+    except ValidationError as error:
+        found = [(dotted((name, *place)), cause) for place, cause in faults(error, None)]
+        raise InputError(summarise(found)) from None
+    if isinstance(value, bool) and type(checked) in (int, float):
+        raise InputError(f"{name}: must be a number, not {str(value).lower()}")
+    return checked
+
+
+@cache
+def _signature(factory: Callable[..., Any]) -> Mapping[str, inspect.Parameter]:
+    return inspect.signature(factory).parameters
+
+
+@cache
+def _hints(factory: Any) -> dict[str, Any]:
+    try:
+        hints = get_type_hints(factory, include_extras=True)
+        hints |= get_type_hints(factory.__init__, include_extras=True) if inspect.isclass(factory) else {}
+    except (NameError, TypeError):
+        return {}
+    return {name: hint for name, hint in hints.items() if name in _signature(factory)}
+
+
+@cache
+def _adapters(factory: Callable[..., Any]) -> dict[str, TypeAdapter[Any]]:
+    adapters: dict[str, TypeAdapter[Any]] = {}
+    for name, hint in _hints(factory).items():
+        try:
+            adapters[name] = TypeAdapter(hint, config=_LENIENT)
+        except PydanticUserError:  # a model or dataclass brings its own config
+            adapters[name] = TypeAdapter(hint)
+    return adapters
+
+
+def _mentions_path(hint: Any) -> bool:
+    return hint is Path or any(map(_mentions_path, get_args(hint)))
+
+
+def described(factory: Callable[..., Any], preset: Mapping[str, Any]) -> list[str]:
+    """A line for each parameter, with its default and any choices."""
+    lines = []
+    for name, parameter in _signature(factory).items():
+        value = preset.get(name, parameter.default)
+        plain = isinstance(value, bool | int | float | str | tuple | list | dict | None)
+        shown = json.dumps(value) if plain else "required" if value is parameter.empty else "empty"
+        hint = _hints(factory).get(name)
+        choices = f"  ({' | '.join(map(str, get_args(hint)))})" if get_origin(hint) is Literal else ""
+        lines.append(f"{name}: {shown}{choices}")
+    return lines or ["no parameters"]

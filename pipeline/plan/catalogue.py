@@ -1,0 +1,102 @@
+"""The instances of a sweep. Each is generated once and stored; only its entry stays in memory."""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any
+
+import numpy as np
+
+from pipeline.execute.job import PackedInstance
+from pipeline.identity import digest, identify
+from pipeline.plan.origins import InstanceClass
+from pipeline.store.plan import InstanceEntry
+from problems.instance import Instance
+
+Store = Callable[[bytes], int]
+"""Keeps an instance's text, and returns its place."""
+
+
+class Catalogue:
+    """`stored` are the entries whose texts the store has already."""
+
+    def __init__(self, store: Store, stored: Iterable[InstanceEntry] = ()) -> None:
+        self._store = store
+        self._places: dict[str, int] = {}
+        self._calls: dict[str, list[InstanceEntry]] = defaultdict(list)
+        first_class: dict[str, str] = {}
+        for entry in stored:
+            self._places[entry.content] = entry.start
+            # A retired call may be there in part, since its other instances may have stayed current.
+            if (
+                entry.current
+                and first_class.setdefault(entry.origin, entry.instance_class) == entry.instance_class
+            ):
+                self._calls[entry.origin].append(entry)
+
+    def entries(self, classes: Iterable[InstanceClass], trust_stored: bool = False) -> list[InstanceEntry]:
+        """With `trust_stored`, a stored call stands even if its code or its files have changed since."""
+        return _distinct([e for group in classes for e in self._class_entries(group, trust_stored)])
+
+    def _class_entries(self, group: InstanceClass, trust_stored: bool) -> Iterator[InstanceEntry]:
+        for replicate in range(group.replicates):
+            origin = group.origin(replicate)
+            stored = self._calls.get(origin)
+            if stored and (trust_stored or (stored[0].code == group.code and not group.reads_files)):
+                yield from (_relabelled(entry, group) for entry in stored)
+            else:
+                for name, instance in group.generate(replicate):
+                    yield self._entry(instance, name, group, replicate, origin)
+
+    def _entry(
+        self, instance: Instance, name: str, group: InstanceClass, replicate: int, origin: str
+    ) -> InstanceEntry:
+        text, _, problem_class = PackedInstance.of(instance)
+        content = digest(text)
+        if content not in self._places:
+            self._places[content] = self._store(text)
+        return InstanceEntry(
+            id=content,
+            content=content,
+            name=name,
+            given_name=instance.name,
+            problem=instance.problem,
+            problem_class=problem_class,
+            generator=group.key,
+            instance_class=group.label,
+            replicate=replicate,
+            parameters=group.parameters,
+            features={name: _plain(value) for name, value in instance.features().items()},
+            origin=origin,
+            code=group.code,
+            start=self._places[content],
+            length=len(text),
+        )
+
+
+def _plain(value: Any) -> Any:
+    return value.item() if isinstance(value, np.generic) else value
+
+
+def _relabelled(entry: InstanceEntry, group: InstanceClass) -> InstanceEntry:
+    place = entry.name.rpartition("#")[2].partition("@")[0]
+    return entry._replace(
+        id=entry.content,
+        name=entry.given_name or f"{group.label}#{place}",
+        generator=group.key,
+        instance_class=group.label,
+        parameters=group.parameters,
+    )
+
+
+def _distinct(entries: list[InstanceEntry]) -> list[InstanceEntry]:
+    """Copies of one instance each get an identity, and different instances of one name each a name."""
+    copies: Counter[str] = Counter()
+    contents: dict[str, str] = {}
+    shared_names = {e.name for e in entries if contents.setdefault(e.name, e.content) != e.content}
+    for position, entry in enumerate(entries):
+        if copy := copies[entry.content]:
+            entries[position] = entry = entry._replace(id=identify(entry.content, copy))
+        if entry.name in shared_names:
+            entries[position] = entry._replace(name=f"{entry.name}@{entry.content[:6]}")
+        copies[entry.content] += 1
+    return entries

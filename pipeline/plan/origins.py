@@ -1,0 +1,134 @@
+"""The generator calls of a sweep: every replicate of every point of every generator's grid."""
+
+import contextlib
+import os
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from generators.protocol import Generator
+from pipeline.bundle import sources
+from pipeline.environment import source_hash
+from pipeline.identity import identify
+from pipeline.parameters import construct, defaults, distinctive, normalised, path_parameters
+from pipeline.plan import grid
+from pipeline.plan.compose import naming
+from pipeline.plan.config import Experiment, GeneratorSection
+from pipeline.plugins import load
+from problems.errors import InputError
+from problems.formats.documents import describe
+from problems.instance import Instance
+
+MOST_INSTANCES = 2 * 10**6
+
+
+@dataclass(frozen=True)
+class InstanceClass:
+    """One point of a generator's grid."""
+
+    key: str
+    label: str
+    generator: Generator
+    parameters: dict[str, Any]
+    replicates: int
+    identity: str
+    """Of the generator's class name, its parameters as written, and the config's seed."""
+    code: str
+    reads_files: bool
+
+    def origin(self, replicate: int) -> str:
+        return identify(self.identity, replicate)
+
+    def generate(self, replicate: int) -> Iterator[tuple[str, Instance]]:
+        """The instances of one call, each with its own name or else one made from its place."""
+        with naming(f"generators.{self.label}"):
+            try:
+                made = self.generator.generate(int(self.origin(replicate)[:15], 16))
+                several = isinstance(made, Iterable) and not isinstance(made, Instance | dict)
+                for position, instance in enumerate(made if several else [made]):  # type: ignore[arg-type]
+                    if not isinstance(instance, Instance):
+                        raise InputError(f"generate must return instances, not {type(instance).__name__}")
+                    place = f"{replicate}.{position}" if several else replicate
+                    yield instance.name or f"{self.label}#{place}", instance
+            except InputError:
+                raise
+            except Exception as error:
+                raise InputError(_cause(error)) from error
+
+
+def instance_classes(experiment: Experiment) -> list[InstanceClass]:
+    """Every generator is built here, so that a bad parameter is refused before any is called."""
+    sections = experiment.config.generators
+    if not sections:
+        raise InputError("generators: the experiment has none")
+    for target in experiment.config.problems:
+        with naming("problems"):
+            load(target, experiment.base)
+    classes = []
+    with naming("generators"):
+        count = sum(grid.size(section.grid) * section.replicates for section in sections.values())
+        if count > MOST_INSTANCES:
+            raise InputError(f"the grids make {count:,} instances, and the limit is {MOST_INSTANCES:,}")
+    for key, section in sections.items():
+        classes += _classes(key, section, experiment)
+    return classes
+
+
+def generated(experiment: Experiment) -> Iterator[Instance]:
+    """The experiment's instances, named as in its tables."""
+    with within(experiment):
+        classes = instance_classes(experiment)
+    for group in classes:
+        for replicate in range(group.replicates):
+            with within(experiment):
+                made = list(group.generate(replicate))
+            yield from (one if one.name else one.model_copy(update={"name": name}) for name, one in made)
+
+
+@contextlib.contextmanager
+def within(experiment: Experiment) -> Iterator[None]:
+    """The user's code runs in the config's folder, and errors name the config."""
+    with contextlib.chdir(experiment.base), naming(experiment.source):
+        yield
+
+
+def _classes(key: str, section: GeneratorSection, experiment: Experiment) -> Iterator[InstanceClass]:
+    with naming(f"generators.{key}"):
+        factory = load(section.target, experiment.base)
+        if not hasattr(factory, "generate") and isinstance(factory, type):
+            raise InputError(f"{section.target} is no generator: it has no method generate(seed)")
+        own = sources(section.target, experiment.base).fingerprint(experiment.base)
+        code = identify(source_hash("generators", "problems"), own)[:12]
+    paths = path_parameters(factory)
+    for point in grid.points(section.parameters, section.grid):
+        label = grid.label(key, point.values)
+        with naming(f"generators.{label}"):
+            given = normalised(factory, point.parameters)
+            located = {name: _located(given[name], experiment.base) for name in paths & given.keys()}
+            yield InstanceClass(
+                key=key,
+                label=label,
+                generator=construct(factory, point.parameters | located),
+                parameters=defaults(factory)
+                | {n: v for n, v in given.items() if n not in paths - point.values.keys()},
+                replicates=section.replicates,
+                identity=identify(factory.__name__, distinctive(factory, given), experiment.config.seed),
+                code=code,
+                reads_files=bool(paths)
+                or any(isinstance(v, str) and os.path.exists(v) for v in given.values()),
+            )
+
+
+def _located(value: Any, base: Path) -> Any:
+    if isinstance(value, list):
+        return [_located(item, base) for item in value]
+    return base / os.path.expanduser(value) if isinstance(value, str) else value
+
+
+def _cause(error: Exception) -> str:
+    if isinstance(error, ValidationError):
+        return f"it made an invalid instance: {describe(error)}"
+    return str(error) if isinstance(error, ValueError) else f"it raised {type(error).__name__}: {error}"

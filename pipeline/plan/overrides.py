@@ -1,0 +1,142 @@
+"""Command-line overrides, in Hydra's syntax. A sweep becomes a grid axis rather than a multirun."""
+
+import os
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from hydra.core.override_parser.overrides_parser import OverridesParser
+from hydra.core.override_parser.types import Override
+from hydra.errors import HydraException
+
+from pipeline.plan.grid import put
+from pipeline.plan.shipped import GROUPS
+from problems.errors import InputError, unknown
+
+LONGEST_AXIS = 10**6
+_COMPONENTS = ("generators", "solvers")
+_NO_AXIS = ("_target_", "replicates", "generators", "grid")
+_PATHS = ("output_dir", "data", "report.best_values")
+
+IsPath = Callable[[str, str], bool]
+"""Whether a generator, given by its `_target_`, takes a parameter as a path."""
+
+
+def parse(texts: Sequence[str]) -> list[Override]:
+    return [_parse(text) for text in texts]
+
+
+def picks_group(override: Override) -> bool:
+    """Such an override is Hydra's to apply, as it composes."""
+    if override.key_or_group not in GROUPS:
+        return False
+    if override.is_sweep_override():
+        raise InputError(f"{override.input_line}: only parameters can be swept; give each choice its own key")
+    return True
+
+
+def apply(tree: dict[str, Any], override: Override, is_path: IsPath) -> None:
+    """A key need not exist yet, with or without `+`: the schema and the constructors judge it later."""
+    path = override.key_or_group.split(".")
+    if override.is_delete():
+        _delete(tree, path, override)
+        return
+    owner, name = _owner(tree, path, override)
+    values = _values(override)
+    if override.key_or_group in _PATHS or (
+        owner and path[0] == "generators" and is_path(owner.get("_target_", ""), name.removeprefix("grid."))
+    ):
+        values = _absolute(values)
+    if owner is not None and name.startswith("grid.") and not override.is_sweep_override():
+        _set_axis(owner, name.removeprefix("grid."), values[0] if isinstance(values[0], list) else values)
+    elif override.is_sweep_override():
+        if owner is None or name in _NO_AXIS:
+            raise InputError(
+                f"{override.input_line}: only limits and the parameters of generators and solvers can be "
+                "swept; for more seeds set repeats or replicates, and quote a value that holds a comma"
+            )
+        _set_axis(owner, name.removeprefix("grid."), values)
+    else:
+        for block in _blocks(owner or {}):
+            block.pop(name, None)
+        _merge(tree, path, values[0])
+
+
+def _parse(text: str) -> Override:
+    key, _, value = text.partition("=")
+    # Hydra's grammar refuses many characters that paths hold.
+    plain = key.lstrip("+") in _PATHS and value and not value.startswith(("[", "'", '"')) and value != "null"
+    if plain:
+        text = f"{key}='{value.replace(chr(39), chr(92) + chr(39))}'"
+    try:
+        return OverridesParser.create().parse_overrides([text])[0]
+    except HydraException as error:
+        cause = str(error).splitlines()[0]
+        raise InputError(f"{text!r} is not an override of the form KEY=VALUE: {cause}") from None
+
+
+def _values(override: Override) -> list[Any]:
+    if not override.is_sweep_override():
+        return [override.value()]
+    if not (override.is_choice_sweep() or override.is_range_sweep()) or not override.is_discrete_sweep():
+        raise InputError(f"{override.input_line}: a sweep must list its values, or use range()")
+    values = []
+    for value in override.sweep_iterator(Override._convert_value):
+        values.append(value)
+        if len(values) > LONGEST_AXIS:
+            raise InputError(f"{override.input_line}: an axis has at most {LONGEST_AXIS:,} values")
+    return values
+
+
+def _owner(tree: dict[str, Any], path: list[str], override: Override) -> tuple[dict[str, Any] | None, str]:
+    """The section that may have a grid, and the key within it."""
+    if path[0] == "limits" and len(path) > 1:
+        return tree.setdefault("limits", {}), ".".join(path[1:])
+    if path[0] not in _COMPONENTS or len(path) < 3:
+        return None, ""
+    section = tree.get(path[0]) or {}
+    if path[2] == "_target_":
+        return None, ""
+    if not isinstance(section.get(path[1]), dict):
+        raise InputError(f"{override.input_line}: {unknown(f'key in {path[0]}', path[1], section)}")
+    return section[path[1]], ".".join(path[2:])
+
+
+def _blocks(owner: dict[str, Any]) -> list[dict[str, Any]]:
+    grid = owner.get("grid")
+    return [block for block in (grid if isinstance(grid, list) else [grid]) if isinstance(block, dict)]
+
+
+def _set_axis(owner: dict[str, Any], name: str, values: list[Any]) -> None:
+    if not _blocks(owner):
+        owner["grid"] = {}
+    for block in _blocks(owner):
+        block[name] = values
+
+
+def _merge(tree: dict[str, Any], path: list[str], value: Any) -> None:
+    """Mappings are merged, as Hydra does it, except for a grid, which is replaced."""
+    if isinstance(value, dict) and value and path[-1] != "grid":
+        for key, inner in value.items():
+            _merge(tree, [*path, str(key)], inner)
+    else:
+        put(tree, path, value)
+
+
+def _delete(tree: dict[str, Any], path: list[str], override: Override) -> None:
+    holders = [tree]
+    for part in path[:-1]:
+        holders = [inner for h in holders for inner in (_blocks(h) if part == "grid" else [h.get(part)])]
+        holders = [holder for holder in holders if isinstance(holder, dict)]
+    if not any(path[-1] in holder for holder in holders):
+        raise InputError(f"{override.input_line}: {unknown('key', path[-1], holders[0] if holders else [])}")
+    for holder in holders:
+        holder.pop(path[-1], None)
+
+
+def _absolute(value: Any) -> Any:
+    """A path on the command line is relative to the working folder, not to the config."""
+    if isinstance(value, list):
+        return [_absolute(item) for item in value]
+    if isinstance(value, str) and not value.startswith("${"):
+        return os.path.abspath(os.path.expanduser(value))
+    return value

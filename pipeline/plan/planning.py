@@ -1,0 +1,62 @@
+"""From an experiment to its plan."""
+
+from dataclasses import dataclass
+
+from pipeline.bundle import Sources, sources
+from pipeline.plan.catalogue import Catalogue
+from pipeline.plan.config import Experiment
+from pipeline.plan.lineup import Lineup, line_up
+from pipeline.plan.origins import InstanceClass, instance_classes, within
+from pipeline.report.spec import parse_report
+from pipeline.store.plan import InstanceEntry, Plan
+from pipeline.store.results import labels
+from problems.errors import InputError
+
+MOST_RUNS = 2 * 10**7
+
+
+@dataclass(frozen=True)
+class Draft:
+    """An experiment whose keys and parameters are known to be good. No instance is made yet."""
+
+    experiment: Experiment
+    classes: list[InstanceClass]
+
+    @classmethod
+    def of(cls, experiment: Experiment) -> "Draft":
+        with within(experiment):
+            classes = instance_classes(experiment)
+            solvers = line_up(experiment, Sources()).entries
+            _require_few(
+                sum(group.replicates for group in classes) * len(solvers) * experiment.config.repeats
+            )
+            parse_report(experiment.config.report)
+        return cls(experiment, classes)
+
+    def plan(self, catalogue: Catalogue, trust_stored: bool = False) -> tuple[Plan, Lineup]:
+        experiment, config = self.experiment, self.experiment.config
+        with within(experiment):
+            instances = catalogue.entries(self.classes, trust_stored)
+            lineup = line_up(experiment, _checker_sources(instances, experiment))
+            seeds = list(range(config.seed, config.seed + config.repeats))
+            plan = Plan(str(experiment.base), seeds, lineup.entries, instances)
+            _require_few(size := plan.size())
+            if size == 0:
+                problems = (
+                    ", ".join(sorted({entry.problem for entry in instances})) or "there are no instances"
+                )
+                raise InputError(f"no solver handles the generators' problems ({problems})")
+            parse_report(config.report, [name for frame in labels(plan) for name in frame.columns])
+        return plan, lineup
+
+
+def _checker_sources(instances: list[InstanceEntry], experiment: Experiment) -> Sources:
+    found = Sources()
+    for target in {entry.problem_class for entry in instances if entry.problem_class}:
+        found |= sources(target, experiment.base)
+    return found
+
+
+def _require_few(runs: int) -> None:
+    if runs > MOST_RUNS:
+        raise InputError(f"the sweep has {runs:,} runs, and the limit is {MOST_RUNS:,}")

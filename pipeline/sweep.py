@@ -1,0 +1,179 @@
+"""A sweep from its experiment to its folder: plan, execute what is lacking, record, report."""
+
+import logging
+import sys
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from functools import cached_property
+from pathlib import Path
+
+import polars as pl
+from rich.console import Console
+from rich.text import Text
+
+from pipeline.bundle import Bundle, Sources, sources
+from pipeline.environment import git_commit, host, versions
+from pipeline.execute.backlog import Backlog
+from pipeline.execute.executors import executor
+from pipeline.execute.job import Job, PackedInstance
+from pipeline.outcome import FAILED
+from pipeline.plan.catalogue import Catalogue
+from pipeline.plan.config import Experiment
+from pipeline.plan.lineup import Lineup
+from pipeline.plan.planning import Draft
+from pipeline.plugins import PACKAGE_ROOT
+from pipeline.progress import metering
+from pipeline.report.build import write_report
+from pipeline.resume import Remainder
+from pipeline.signals import deferred_signals
+from pipeline.store.folder import CODE, FORMAT, ResultFolder
+from pipeline.store.plan import InstanceEntry, Plan, Run
+from pipeline.store.writer import Writer, write_results, writing
+
+logger = logging.getLogger("schedlab")
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """What `run` leaves behind."""
+
+    folder: Path
+    executed: int
+    """The number of runs that this call added or repeated."""
+    stopped_by: int | None
+    """The signal that ended the sweep early."""
+    failed: int = 0
+    """The number of the config's runs, old and new, that ended in `error` or `invalid`."""
+    contradictions: int = 0
+
+    @cached_property
+    def results(self) -> pl.DataFrame:
+        return ResultFolder(self.folder).results()
+
+
+@dataclass(frozen=True)
+class Options:
+    retry_failed: bool = False
+    redo_changed: bool = False
+    instances_from: ResultFolder | None = None
+    """Take the instances of this folder, wherever it has them, in place of generating them."""
+
+
+def dry_run(experiment: Experiment, options: Options) -> Remainder:
+    """Plan without writing anything."""
+    draft = Draft.of(experiment)
+    folder = ResultFolder(experiment.output) if (experiment.output / FORMAT).exists() else None
+    plan, lineup = draft.plan(Catalogue(lambda text: 0, folder.plan.instances if folder else []))
+    return _remainder(plan, lineup, experiment.output, folder.provenance["code"] if folder else {}, options)
+
+
+def run_sweep(experiment: Experiment, options: Options, out: Console, err: Console) -> Sweep:
+    """Tables go to `out`, and progress to `err`."""
+    draft = Draft.of(experiment)
+    with writing(experiment.output) as writer:
+        earlier = ResultFolder(writer.path)
+        copied = _copy_instances(options.instances_from, writer)
+        catalogue = Catalogue(writer.add_instance, copied or earlier.plan.instances)
+        plan, lineup = draft.plan(catalogue, trust_stored=bool(copied))
+        left = _remainder(plan, lineup, writer.path, earlier.provenance["code"], options)
+        writer.begin(experiment.resolved, plan.after(earlier.plan), _invocation(experiment), lineup.code)
+        _keep_code(experiment, lineup.sources, writer.path / CODE)
+        del earlier, catalogue
+        err.print(Text(_opening(left)), soft_wrap=True)
+        executed, stopped_by = _execute(experiment, lineup, left, writer, err) if left.count else (0, None)
+        del left, plan
+        writer.sync()
+        results = write_results(ResultFolder(writer.path))
+        failed = results.filter("current", pl.col("status").is_in(FAILED)).height
+        del results
+        if stopped_by:
+            return Sweep(writer.path, executed, stopped_by, failed)
+        report = write_report([writer.path], writer.path, out)
+    return Sweep(writer.path, executed, None, failed, len(report.contradictions))
+
+
+def _remainder(
+    plan: Plan, lineup: Lineup, folder: Path, stored_code: dict[str, dict[str, str]], options: Options
+) -> Remainder:
+    left = Remainder.of(plan, folder, options.retry_failed, options.redo_changed)
+    for warning in left.warnings(stored_code | lineup.code):
+        logger.warning(warning)
+    return left
+
+
+def _execute(
+    experiment: Experiment, lineup: Lineup, left: Remainder, writer: Writer, console: Console
+) -> tuple[int, int | None]:
+    bundle = Bundle.of(experiment.base, lineup.sources.files)
+    demands = {solver.limits for solver in lineup.entries}
+    under_way: dict[str, Run] = {}
+    backlog = Backlog(_jobs(left, writer, under_way), left.count)
+    executed = 0
+    with (
+        executor(experiment.config.cluster, bundle, lineup.sources.packages, demands) as place,
+        deferred_signals() as signals,
+        metering(console, left.count) as meter,
+    ):
+        for update in place.updates(backlog):
+            records = update.records if update else []
+            writer.record(records)
+            executed += len(records)
+            for record in records:
+                meter.count(under_way.pop(record.run_id), record)
+            if update and update.host:
+                writer.add_host(*update.host)
+            if update and update.compiling:
+                meter.compiling()
+            if signals:
+                return executed, signals[0]
+            meter.tick()
+    return executed, None
+
+
+def _jobs(left: Remainder, writer: Writer, under_way: dict[str, Run]) -> Iterator[Job]:
+    last: tuple[InstanceEntry, PackedInstance] | None = None
+    for run in left.runs():
+        instance, solver = run.instance, run.solver
+        if last is None or last[0] is not instance:
+            last = (
+                instance,
+                PackedInstance(writer.instance_text(instance), instance.name, instance.problem_class),
+            )
+        under_way[run.id] = run
+        identity = {"run_id": run.id, "instance_id": instance.id, "solver_id": solver.id}
+        identity |= {"seed": run.seed, "code": solver.code}
+        yield Job(last[1], solver.target, solver.parameters, solver.limits, run.seed, identity)
+
+
+def _copy_instances(source: ResultFolder | None, writer: Writer) -> list[InstanceEntry]:
+    entries = [entry for entry in source.plan.instances if entry.current] if source else []
+    return [e._replace(start=writer.add_instance(source.instance_text(e))) for e in entries if source]
+
+
+def _keep_code(experiment: Experiment, needed: Sources, folder: Path) -> None:
+    """A copy of the user's own files, with which `rerun` works once the originals are gone."""
+    config = experiment.config
+    for target in (*config.problems, *(section.target for section in config.generators.values())):
+        needed |= sources(target, experiment.base)
+    bundle = Bundle.of(experiment.base, needed.files)
+    if bundle.files and folder != experiment.base:
+        bundle.unpack(folder)
+
+
+def _invocation(experiment: Experiment) -> dict[str, object]:
+    return {
+        "started": datetime.now(UTC).isoformat(timespec="seconds"),
+        "command": sys.argv,
+        "host": host()[0],
+        "versions": versions(everything=True),
+        "git_commit": git_commit(experiment.base),
+        "schedlab_commit": git_commit(PACKAGE_ROOT) if (PACKAGE_ROOT / ".git").exists() else None,
+    }
+
+
+def _opening(left: Remainder) -> str:
+    total = left.count + len(left.done)
+    if not left.done:
+        return f"{total:,} runs to do."
+    return f"{len(left.done):,} of {total:,} runs are done already; {left.count:,} to do."
