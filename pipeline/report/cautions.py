@@ -1,0 +1,110 @@
+"""What a reader must know before trusting the tables: failed runs, and runs made under unequal conditions."""
+
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
+import polars as pl
+from polars import col
+
+from pipeline.outcome import FAILED
+from pipeline.report.sweeps import Sweeps
+from pipeline.report.wording import counted, listed, shown
+from pipeline.stats.runs import Published, Runs
+
+MOST_FAILURES = 50
+_CONDITIONS: dict[str, tuple[str, Callable[[Any], str]]] = {
+    "time_limit": ("time limits", lambda seconds: f"{seconds:g} s"),
+    "memory_limit": ("memory limits", lambda size: f"{size / 2**20:,.0f} MiB"),
+    "threads": ("thread limits", shown),
+    "cpu": ("CPUs", shown),
+}
+
+
+class Failure(NamedTuple):
+    """A solver's runs that failed alike, and the first of them."""
+
+    solver: str
+    status: str
+    runs: int
+    instance: str
+    message: str
+    run_id: str
+    folder: int
+
+    def __str__(self) -> str:
+        where = (
+            f"on {self.instance}" if self.runs == 1 else f"in {self.runs:,} runs, first on {self.instance}"
+        )
+        return f"{self.solver}: {self.status} {where}" + (f": {self.message:.300}" if self.message else "")
+
+
+def failures(runs: Runs) -> list[Failure]:
+    """Messages that differ only in their numbers are alike; where there are very many kinds, all are."""
+    failed = runs.everything.filter(col("status").is_in([*FAILED, "memory"]))
+    folder = col("_folder") if "_folder" in failed.columns else pl.lit(0)
+    kind = col("message").fill_null("").str.replace_all(r"\d+", "").str.head(80)
+    failed = failed.with_columns(col("message").fill_null(""), _kind=kind, _folder=folder)
+    keys = ["solver", "status", "_kind"]
+    keys = keys if failed.select(keys).n_unique() <= MOST_FAILURES else keys[:2]
+    groups = failed.group_by(keys, maintain_order=True).agg(
+        pl.len(), col("instance", "message", "run_id", "_folder").first()
+    )
+    return [Failure(*row) for row in groups.drop("_kind", strict=False).rows()]
+
+
+def cautions(sweeps: Sweeps, published: Published) -> list[str]:
+    runs = sweeps.runs
+    found = [*_unfinished(sweeps), *unequal_conditions(runs.everything), *_merging(sweeps)]
+    codes = runs.everything.select("solver", "code").unique(maintain_order=True)["solver"]
+    if mixed := codes.filter(codes.is_duplicated()).unique(maintain_order=True).to_list():
+        found.append(f"The runs of {listed(mixed)} came from more than one version of the code.")
+    return found + list(_published(runs, published))
+
+
+def unequal_conditions(frame: pl.DataFrame) -> Iterator[str]:
+    """Each limit or CPU that is not the same in all runs, with the folders or solvers that had each value."""
+    for column, (name, form) in _CONDITIONS.items():
+        if frame[column].drop_nulls().n_unique() < 2:
+            continue
+        owners = [owner for owner in ("folder", "solver") if owner in frame.columns]
+        owner = next((o for o in owners if frame.select(o, column).n_unique() == frame[o].n_unique()), None)
+        groups = frame.drop_nulls(column).group_by(column, maintain_order=True)
+        values = groups.agg(col(owner or "host").unique(maintain_order=True)).rows()
+        parts = [f"{form(value)} ({listed(map(shown, names))})" for value, names in values]
+        yield f"The {name} differ: {listed(parts)}. Times and solved counts are not on equal terms."
+
+
+def _unfinished(sweeps: Sweeps) -> Iterator[str]:
+    runs, waiting = sweeps.runs, sweeps.pending
+    if waiting.is_empty():
+        return
+    done = runs.everything.height
+    text = f"The sweep is unfinished: {done:,} of {done + waiting.height:,} runs have a result."
+    if aside := done - runs.frame.height:
+        text += f" The tables leave out {counted(aside, 'run')} on instances that other runs still wait for."
+    if idle := [name for name in waiting["solver"].unique(maintain_order=True) if name not in runs.solvers]:
+        text += f" There is none yet of {listed(idle)}."
+    yield text
+
+
+def _merging(sweeps: Sweeps) -> Iterator[str]:
+    if sweeps.renamed:
+        yield (
+            f"The folders differ in the parameters, limits or code of {listed(sweeps.renamed)}, "
+            "so each folder's runs stand under a name of their own."
+        )
+    if len(sweeps.folders) > 1:
+        frame = sweeps.runs.everything
+        if twice := frame.height - frame.select("_unit", "_solver", "seed").n_unique():
+            yield f"The folders have {counted(twice, 'run')} in common, which are averaged like repeats."
+
+
+def _published(runs: Runs, published: Published) -> Iterator[str]:
+    if not published or runs.everything.is_empty():
+        return
+    matched = runs.everything.filter(col("_lower").is_not_null() | col("_upper").is_not_null())
+    names = matched.select("instance", "_content").unique(maintain_order=True)["instance"]
+    if names.is_empty():
+        yield "No instance has its name in `best_values`, so the gaps use no published value."
+    elif shared := names.filter(names.is_duplicated()).unique(maintain_order=True).to_list():
+        yield f"Different instances share a name, and so a published value: {listed(shared)}."

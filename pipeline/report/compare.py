@@ -1,0 +1,173 @@
+"""What got better or worse from one result folder, A, to another, B."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+from polars import col
+from rich.console import Console
+
+from pipeline.report import terminal
+from pipeline.report.cautions import unequal_conditions
+from pipeline.report.sweeps import copies_in
+from pipeline.report.table import Table, plain_table
+from pipeline.report.wording import counted, listed, number, p_value
+from pipeline.stats import changes, claims, inference
+from pipeline.stats.runs import prepare
+from pipeline.store.folder import ResultFolder
+from pipeline.store.results import SCHEMA
+
+MOST_CHANGES = 50
+"""Listed of each kind."""
+_KEY = ["instance_id", "solver"]
+
+
+@dataclass(frozen=True)
+class Comparison:
+    a: Path
+    b: Path
+    pairs: pl.DataFrame
+    """A row for each solver and instance in both folders, with repeats averaged and the kind of `change`."""
+    only_a: pl.DataFrame
+    only_b: pl.DataFrame
+    unfinished: int
+    """The runs that A has and B still waits for."""
+    contradictions: list[claims.Contradiction]
+    new_contradictions: int
+    """The claims of B that a checked schedule refutes, where A's claim stands."""
+    warnings: list[str]
+
+    @property
+    def counts(self) -> dict[str, int]:
+        return {kind: int((self.pairs["change"] == kind).sum()) for kind in changes.KINDS}
+
+    @property
+    def regressions(self) -> list[str]:
+        """Why B fails. A comparison that could not be made does not pass."""
+        counts = self.counts
+        found = [f"{counts[kind]:,} {kind}" for kind in changes.REGRESSIONS if counts[kind]]
+        found += [counted(self.new_contradictions, "new false claim")] * bool(self.new_contradictions)
+        found += [f"{counted(self.unfinished, 'run')} of B unfinished"] * bool(self.unfinished)
+        return found + ["nothing in common to compare"] * self.pairs.is_empty()
+
+    @property
+    def regressed(self) -> bool:
+        return bool(self.regressions)
+
+    @property
+    def differs(self) -> bool:
+        """Whether anything but the times does."""
+        changed = any(count for kind, count in self.counts.items() if kind not in changes.TIMING)
+        return changed or bool(self.only_a.height or self.only_b.height or self.unfinished)
+
+    def show(self, console: Console) -> None:
+        terminal.say(console, str(self.a), bullet="A: ")
+        terminal.say(console, str(self.b), bullet="B: ")
+        console.print()
+        terminal.show_list(console, "Contradictions", self.contradictions, "bold red")
+        terminal.show_list(console, "Warnings", self.warnings, "bold yellow")
+        for kind, count in self.counts.items():
+            rows = self.pairs.filter(change=kind).head(MOST_CHANGES).iter_rows(named=True)
+            style = "bold red" if kind in changes.REGRESSIONS else "bold"
+            title = f"{'Other changes' if kind == 'other' else kind.capitalize()} ({count:,})"
+            terminal.show_list(console, title, [_line(row) for row in rows], style, count, MOST_CHANGES)
+        for side, frame in (("A", self.only_a), ("B", self.only_b)):
+            lines = [
+                f"{instance}, {solver}" for instance, solver in frame["instance", "solver"].head(10).rows()
+            ]
+            terminal.show_list(console, f"Only in {side} ({frame.height:,})", lines, total=frame.height)
+        if self.pairs.height:
+            terminal.show_table(console, self._by_solver())
+        if self.regressed:
+            terminal.say(console, f"B regressed: {listed(self.regressions, 9)}.", "bold red")
+        else:
+            same = "" if self.differs else " Every status, objective and bound is the same."
+            terminal.say(
+                console, f"No regression in {counted(self.pairs.height, 'result')}.{same}", "bold green"
+            )
+
+    def _by_solver(self) -> Table:
+        rows = []
+        for (solver,), part in self.pairs.partition_by("solver", as_dict=True).items():
+            proven = [round(part[side].sum(), 2) for side in ("proven", "proven_b")]
+            times = [part.select(col(side).log1p().mean().exp() - 1).item() for side in ("time", "time_b")]
+            test = inference.wilcoxon((part["time"] - part["time_b"]).round(9).to_numpy())
+            moved = [int((part["change"] == kind).sum()) for kind in ("better", "worse")]
+            rows.append([solver, part.height, *proven, *moved, *times, test.p])
+        columns = [
+            "solver",
+            "n",
+            "proven A",
+            "proven B",
+            "better",
+            "worse",
+            "sgm time A (s)",
+            "sgm time B (s)",
+        ]
+        frame = pl.DataFrame(rows, schema=[*columns, "Holm p"], orient="row")
+        frame = frame.with_columns(pl.Series("Holm p", inference.holm(frame["Holm p"].to_list())))
+        formats = {name: lambda value: number(value, 3) for name in columns[-2:]} | {"Holm p": p_value}
+        note = "A run without a proof is charged the time limit. p: paired Wilcoxon test of the times."
+        return plain_table("comparison", "By solver", frame, 1, formats, [note])
+
+
+def compare(a: Path, b: Path) -> Comparison:
+    """Runs are matched by the instance's content and the solver's name, whatever the limits and the code."""
+    folders = ResultFolder(a), ResultFolder(b)
+    results = [folder.results().select(*SCHEMA) for folder in folders]
+    waiting, warnings = folders[1].pending().select(*_KEY, "seed"), []
+    names = [frame["solver"].unique().to_list() for frame in results]
+    if len(names[0]) == len(names[1]) == 1 and names[0] != names[1]:
+        warnings.append(f"Each folder has one solver, so {names[0][0]} is compared with {names[1][0]}.")
+        both = pl.lit(f"{names[0][0]} / {names[1][0]}").alias("solver")
+        results, waiting = [frame.with_columns(both) for frame in results], waiting.with_columns(both)
+    sides = [
+        frame.with_columns(folder=pl.lit(side), name="solver", solver=col("solver") + f" in {side}")
+        for side, frame in zip("AB", results, strict=True)
+    ]
+    runs = prepare(pl.concat(sides), copies=copies_in(folders))
+    judged = runs.everything.with_columns(solver="name")
+    before, after = judged.filter(folder="A"), judged.filter(folder="B")
+    refuted = after.filter("_refuted").join(before.filter("_refuted"), on=_KEY, how="anti")
+    return Comparison(
+        a=Path(a),
+        b=Path(b),
+        pairs=changes.pairs(before, after),
+        only_a=_without(before, after),
+        only_b=_without(after, before),
+        unfinished=waiting.join(before, on=[*_KEY, "seed"], how="semi").height,
+        contradictions=claims.contradictions(runs),
+        new_contradictions=refuted.height,
+        warnings=[*warnings, *unequal_conditions(judged), *_other_content(before, after)],
+    )
+
+
+def _without(runs: pl.DataFrame, others: pl.DataFrame) -> pl.DataFrame:
+    lone = runs.select("instance", *_KEY).join(
+        others.select(_KEY), on=_KEY, how="anti", maintain_order="left"
+    )
+    return lone.unique(_KEY, maintain_order=True)
+
+
+def _other_content(before: pl.DataFrame, after: pl.DataFrame) -> Iterator[str]:
+    gone = before.filter(~col("instance_id").is_in(after["instance_id"].implode()))
+    names = gone["instance"].unique(maintain_order=True)
+    if changed := names.filter(names.is_in(after["instance"].implode())).to_list():
+        yield f"Same name but other content in B, so not compared: {listed(changed)}."
+
+
+def _line(pair: dict[str, Any]) -> str:
+    def state(side: str) -> str:
+        status, objective, bound = (pair[name + side] for name in ("status", "objective", "bound"))
+        words = [status] if objective is None else [status, f"{objective:.12g}"]
+        if pair["change"] == "other" and bound is not None:
+            words.append(f"(bound {bound:.12g})")
+        if pair["change"] in changes.TIMING:
+            words.append(f"in {pair['time' + side]:.3g} s")
+        if 0 < pair["proven" + side] < 1:
+            words.append(f"({100 * pair['proven' + side]:.0f}% of repeats proven)")
+        return " ".join(words)
+
+    return f"{pair['instance']}, {pair['solver']}: {state('')} -> {state('_b')}"

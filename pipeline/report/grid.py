@@ -1,0 +1,156 @@
+"""The rows and columns of a declared table, and which runs fall into each cell."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import polars as pl
+from polars import col
+
+from pipeline.report.spec import STATISTIC, TableSpec
+from pipeline.report.wording import printable, shown
+from pipeline.stats.filters import matching, require
+from pipeline.stats.runs import Runs, numbered
+from problems.errors import InputError, unknown
+
+MOST_COLUMNS = 500
+
+
+@dataclass(frozen=True)
+class Block:
+    """Rows that divide the table's runs among them."""
+
+    runs: Runs
+    """Its frame numbers each run's `_row` and `_column`, its `_side` (the column, whichever the solver) and
+    its `_contest` (row and column, whichever the solver). Each number is the index of the first such run."""
+    rows: pl.DataFrame
+    """`_row` and the labels, in order."""
+    pooled: bool
+
+
+class Grid:
+    def __init__(self, runs: Runs, spec: TableSpec, labels: Mapping[str, str]) -> None:
+        self._spec, self._labels = spec, labels
+        frame, self._solver_order = select(runs, spec.where, spec.solvers)
+        if not frame["_table"].any():
+            raise InputError("no finished run meets its filter")
+        self._runs = replace(runs, frame=frame)
+        named = {*spec.rows, *(spec.columns or ["solver"]), *(c for block in spec.blocks for c in block)}
+        for column in sorted(named - {STATISTIC}):
+            if require(frame, column).dtype.is_nested():
+                raise InputError(f"column {column!r} holds lists")
+        self.of_solver = {column for column in named - {STATISTIC} if runs.tells_solvers_apart(column)}
+        levels = self._default_levels() if spec.columns is None else spec.columns
+        self.levels = [*levels, *[STATISTIC] * (STATISTIC not in levels)]
+        self.across = [level for level in self.levels if level != STATISTIC]
+        sides = [column for column in self.across if column not in self.of_solver]
+        frame = frame.with_columns(_column=_numbered(frame, self.across), _side=_numbered(frame, sides))
+        self._runs = replace(runs, frame=frame)
+        if frame.filter("_table")["_column"].n_unique() > MOST_COLUMNS:
+            raise InputError(f"it would have over {MOST_COLUMNS} columns; move some to `rows`")
+        self._places = {column: self._sorted([column])[column].to_list() for column in self.across}
+        self.stubs = ["selection"] * bool(spec.blocks) + list(spec.rows)
+        self.blocks = [self._block(block, spec.rows) for block in spec.blocks or [()]]
+        if spec.total and set(self.stubs) != set(self._kept_in_total()):
+            self.blocks.append(self._block((), self._kept_in_total()))
+
+    def place(self, run: int, statistic: int, title: str, shared: bool) -> list[tuple[int, str]]:
+        """At each level of headings, the position and text of the column that holds `run`."""
+        path = []
+        for level in self.levels:
+            if level == STATISTIC:
+                path.append((statistic, title))
+            elif shared and level in self.of_solver:
+                path.append((-1, ""))
+            else:
+                value = self._runs.frame[level][run]
+                bare = level in ("solver", "solver_key", "method", "problem", "generator", "instance_class")
+                text = self.text(value) if bare else f"{self.text(level)} = {self.text(value)}"
+                path.append((self._places[level].index(value), text))
+        return path
+
+    def text(self, value: Any) -> str:
+        return printable(self._labels.get(value, value)) if isinstance(value, str) else shown(value)
+
+    def _default_levels(self) -> list[str]:
+        spec = self._spec
+        keys = [column for column in spec.rows if column in self.of_solver]
+        own = [statistic.where for statistic in spec.statistics if not statistic.measure.shared]
+        if "solver" in keys or any("solver" in block for block in spec.blocks):
+            return []
+        apart = (keys or all(own)) and not any(self._pools(spec.rows, where) for where in own)
+        return [] if apart else ["solver"]
+
+    def _pools(self, keys: Sequence[str], where: Mapping[str, Any]) -> bool:
+        """Whether some cell has two solvers' runs on one instance."""
+        if "solver" in keys:
+            return False
+        frame = self._runs.frame
+        pairs = frame.select(*keys, "_unit", "_solver").filter(
+            frame.select(col("_table") & matching(frame, where)).to_series()
+        )
+        return pairs.n_unique() > pairs.drop("_solver").n_unique()
+
+    def _kept_in_total(self) -> list[str]:
+        """A total never adds up solvers, nor, where they go down, their different problems."""
+        rows = self._spec.rows
+        solvers = [column for column in rows if column in self.of_solver]
+        apart = solvers and len(rows) > len(solvers) + 1
+        return [column for column in rows if column in solvers or (column == "problem" and apart)]
+
+    def _block(self, marginal: Sequence[str], kept: Sequence[str]) -> Block:
+        keys = [*marginal, *kept]
+        instance_keys = [column for column in keys if column not in self.of_solver]
+        frame = self._runs.frame
+        contest = _numbered(frame, [*instance_keys, "_side"])
+        frame = frame.with_columns(_row=_numbered(frame, keys), _contest=contest)
+        rows = self._sorted(keys, frame)
+        labels = [self._selection(rows, marginal)] * bool(self._spec.blocks)
+        for column in self._spec.rows:
+            first_summed = column == next((c for c in self._spec.rows if c not in kept), None)
+            total = pl.Series(["all" if first_summed else ""] * rows.height)
+            labels.append(self._texts(rows[column]) if column in kept else total)
+        named = rows.select("_row", *(label.alias(f"_{index}") for index, label in enumerate(labels)))
+        own = [statistic.where for statistic in self._spec.statistics if not statistic.measure.shared]
+        pooled = any(self._pools([*keys, *self.across], where) for where in own)
+        return Block(replace(self._runs, frame=frame), named, pooled)
+
+    def _selection(self, rows: pl.DataFrame, columns: Sequence[str]) -> pl.Series:
+        parts = [f"{self.text(column)} = " + self._texts(rows[column]) for column in columns]
+        return pl.Series([", ".join(row) for row in zip(*parts, strict=True)] or ["all"] * rows.height)
+
+    def _texts(self, values: pl.Series) -> pl.Series:
+        distinct = values.unique()
+        texts = pl.Series([self.text(value) for value in distinct], dtype=pl.String)
+        return values.replace_strict(distinct, texts, return_dtype=pl.String)
+
+    def _sorted(self, keys: Sequence[str], frame: pl.DataFrame | None = None) -> pl.DataFrame:
+        """The table's distinct values of `keys`: numbers rising, and text in the order of the config."""
+        if frame is None:
+            frame = self._runs.frame.with_columns(_row=_numbered(self._runs.frame, keys))
+        rows = frame.select(*keys, "_row", "_table").filter("_table").unique("_row").sort("_row")
+        order: list[pl.Expr | pl.Series] = []
+        for key in keys:
+            if key == "solver":
+                order.append(col(key).cast(pl.Enum(self._solver_order)))
+            else:
+                order.append(numbered(rows, key) if frame.schema[key] == pl.String else col(key))
+        return rows.sort(order, nulls_last=True) if order else rows
+
+
+def select(runs: Runs, where: Mapping[str, Any], solvers: Sequence[str]) -> tuple[pl.DataFrame, list[str]]:
+    """The runs' frame with `_table` marking those that are asked for, and the solvers in the order asked."""
+    frame, chosen = runs.frame, []
+    names = runs.everything.select("_unit", "solver", "solver_key").unique("solver") if solvers else frame
+    for pattern in solvers:
+        found = set(names.filter(matching(names, {"solver": pattern}))["solver"])
+        if not found:
+            raise InputError(unknown("solver", pattern, {*names["solver"], *names["solver_key"]}))
+        chosen += [pattern] if pattern in found else [name for name in runs.solvers if name in found]
+    order = list(dict.fromkeys(chosen or runs.solvers))
+    wanted = col("_solver").is_in([runs.solvers.index(name) for name in order])
+    return frame.with_columns(_table=matching(frame, where) & wanted), order
+
+
+def _numbered(frame: pl.DataFrame, columns: Sequence[str]) -> pl.Series:
+    return numbered(frame, *("_solver" if column == "solver" else column for column in columns))

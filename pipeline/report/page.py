@@ -1,0 +1,53 @@
+"""report.html: one file that needs nothing from the network."""
+
+import base64
+from collections.abc import Sequence
+from pathlib import Path
+
+import jinja2
+import yaml
+
+from pipeline.report import palette, wording
+from pipeline.report.charts import Chart
+from pipeline.report.contents import Report
+from pipeline.report.showcase import exhibits
+from pipeline.report.spec import ReportSpec
+from pipeline.report.sweeps import Sweeps
+
+MOST_ITEMS = 200
+LOG_LENGTH = 4000
+CONFIG_LENGTH = 50_000
+
+
+def page(report: Report, sweeps: Sweeps, figures: Sequence[tuple[Chart, bytes]], spec: ReportSpec) -> str:
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {
+        "shown": wording.shown,
+        "number": wording.number,
+        "counted": wording.counted,
+        "brief": lambda value: wording.DASH if value is None else f"{value:.12g}",
+        "label": lambda name: wording.shown(spec.labels.get(name, name)),
+        "base64": lambda data: base64.b64encode(data).decode(),
+        "yaml": lambda data: yaml.safe_dump(data, sort_keys=False, allow_unicode=True)[:CONFIG_LENGTH],
+    }
+    frame, failures = sweeps.runs.everything, report.failures[:MOST_ITEMS]
+    text = environment.get_template("report.html").render(
+        report=report,
+        folders=sweeps.folders,
+        figures=figures,
+        failures=[(each, sweeps.folder(each.folder).log(each.run_id)[-LOG_LENGTH:]) for each in failures],
+        exhibits=exhibits(sweeps),
+        runs=frame.height,
+        instances=frame["_unit"].n_unique(),
+        solvers=len(sweeps.runs.solvers),
+        limits=frame.select("time_limit", "memory_limit", "threads").unique(maintain_order=True).rows(),
+        most=MOST_ITEMS,
+        palette=palette,
+    )
+    return text.encode(errors="replace").decode()

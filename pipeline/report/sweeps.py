@@ -1,0 +1,87 @@
+"""Reading one result folder, or merging several."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import polars as pl
+from polars import col
+
+from pipeline.identity import identify
+from pipeline.report.wording import unused
+from pipeline.stats.runs import Published, Runs, prepare
+from pipeline.store.folder import ResultFolder
+from problems.errors import InputError
+
+
+@dataclass(frozen=True)
+class Sweeps:
+    folders: dict[str, ResultFolder]
+    """By short name. `_folder` in the runs' frame is a position here."""
+    runs: Runs
+    pending: pl.DataFrame
+    renamed: list[str]
+    """Solver names that mean different things in different folders, and so got the folder's name."""
+
+    def folder(self, index: int | None) -> ResultFolder:
+        return list(self.folders.values())[index or 0]
+
+
+def open_folders(paths: Sequence[Path]) -> dict[str, ResultFolder]:
+    if not paths:
+        raise InputError("a report needs a result folder")
+    distinct = {Path(path).resolve(): ResultFolder(path) for path in paths}
+    depth = next((n for n in (1, 2, 3) if len({path.parts[-n:] for path in distinct}) == len(distinct)), 1)
+    folders: dict[str, ResultFolder] = {}
+    for path, folder in distinct.items():
+        folders[unused("/".join(path.parts[-depth:]), folders)] = folder
+    return folders
+
+
+def read_sweeps(folders: dict[str, ResultFolder], published: Published) -> Sweeps:
+    results = [folder.results() for folder in folders.values()]
+    pending = [_pending(folder, frame) for folder, frame in zip(folders.values(), results, strict=True)]
+    order = [solver.key for folder in folders.values() for solver in folder.plan.solvers]
+    copies = copies_in(folders.values())
+    if len(folders) == 1:
+        return Sweeps(folders, prepare(results[0], pending[0], published, order, copies), pending[0], [])
+    renamed = _ambiguous(list(folders.values()), results)
+    merged, waiting = (_merged(list(folders), frames, renamed) for frames in (results, pending))
+    # An instance keeps the names that the first folder gave it.
+    merged = merged.with_columns(col("generator", "instance_class", "instance").first().over("instance_id"))
+    waiting = waiting.join(merged, on=["instance_id", "solver", "seed"], how="anti")
+    return Sweeps(folders, prepare(merged, waiting, published, order, copies), waiting, renamed)
+
+
+def copies_in(folders: Iterable[ResultFolder]) -> dict[str, str]:
+    entries = (entry for folder in folders for entry in folder.plan.instances)
+    return {entry.id: entry.content for entry in entries if entry.id != entry.content}
+
+
+def _pending(folder: ResultFolder, results: pl.DataFrame) -> pl.DataFrame:
+    frame = results.clear() if results.height == folder.planned else folder.pending()
+    return frame.select("instance_id", "solver", "seed")
+
+
+def _ambiguous(folders: list[ResultFolder], results: list[pl.DataFrame]) -> list[str]:
+    """Names with different parameters in two folders, or with different limits or code on one instance."""
+    meanings: dict[str, set[str]] = {}
+    for solver in (solver for folder in folders for solver in folder.plan.solvers if solver.current):
+        meanings.setdefault(solver.label, set()).add(identify(solver.target, solver.parameters))
+    version = pl.struct("time_limit", "memory_limit", "threads", "code").hash()
+    runs = pl.concat(
+        frame.select("solver", "instance_id", version=version, folder=index)
+        for index, frame in enumerate(results)
+    )
+    twice = runs.group_by("solver", "instance_id").agg(col("version", "folder").n_unique())
+    clashing = twice.filter(col("version") > 1, col("folder") > 1)["solver"].unique()
+    return sorted({*clashing, *(name for name, ids in meanings.items() if len(ids) > 1)})
+
+
+def _merged(names: list[str], frames: list[pl.DataFrame], renamed: list[str]) -> pl.DataFrame:
+    parts = []
+    for index, (name, frame) in enumerate(zip(names, frames, strict=True)):
+        solver = pl.when(col("solver").is_in(renamed)).then(col("solver") + f" @{name}").otherwise("solver")
+        frame = frame.with_columns(solver=solver, _folder=pl.lit(index, pl.UInt32))
+        parts.append(frame if "folder" in frame.columns else frame.with_columns(folder=pl.lit(name)))
+    return pl.concat(parts, how="diagonal_relaxed")

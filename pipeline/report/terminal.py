@@ -1,0 +1,174 @@
+"""Tables and messages in the terminal. A table that is too wide is split, and no number is ever cut."""
+
+import textwrap
+from collections.abc import Iterator, Sequence
+
+from rich.cells import cell_len
+from rich.console import Console
+from rich.text import Text
+
+from pipeline.report.table import CHARGED, LEFT_OUT, Table
+from pipeline.report.wording import DASH, printable
+
+MOST_ROWS = 200
+MOST_ITEMS = 10
+GAP = 2
+_ASCII = str.maketrans({CHARGED: "+", LEFT_OUT: "#", DASH: "-", "─": "-"})
+
+
+def say(console: Console, text: str, style: str = "", bullet: str = "") -> None:
+    """A paragraph of plain text."""
+    room, indent = max(console.width, 20), " " * len(bullet)
+    lines = textwrap.wrap(
+        printable(text), room, initial_indent=bullet, subsequent_indent=indent, break_on_hyphens=False
+    )
+    _print(console, [Text(line, style) for line in lines])
+
+
+def show_list(
+    console: Console,
+    title: str,
+    items: Sequence[object],
+    style: str = "bold",
+    total: int | None = None,
+    most: int = MOST_ITEMS,
+) -> None:
+    """`total` is the length of the whole list, if `items` is only its start."""
+    if items:
+        say(console, title, style)
+        for item in items[:most]:
+            say(console, str(item), bullet="- ")
+        if more := (total or len(items)) - len(items[:most]):
+            say(console, f"and {more:,} more", bullet="- ")
+        console.print()
+
+
+def show_table(console: Console, table: Table, told: set[str] | None = None) -> None:
+    """`told` collects the notes that were printed, which are not repeated."""
+    say(console, table.title, "bold")
+    layout = _Layout(table, max(console.width, 20))
+    for index, panel in enumerate(table.panels([width + GAP for width in layout.widths], layout.room)):
+        _print(console, [Text()] * (index > 0) + list(layout.lines(panel)))
+    told = set() if told is None else told
+    notes = [note for note in table.notes if note not in told]
+    told.update(notes)
+    if omitted := table.frame.height - len(layout.rows):
+        notes.append(f"{omitted:,} more rows are in tables/{table.name}.csv.")
+    say(console, " ".join(notes), "dim")
+    console.print()
+
+
+def _print(console: Console, lines: list[Text]) -> None:
+    for line in lines:
+        line.rstrip()
+        if not console.encoding.lower().startswith("utf"):
+            line.plain = line.plain.translate(_ASCII).encode("ascii", "backslashreplace").decode()
+    if lines:
+        console.print(Text("\n").join(lines), soft_wrap=True, highlight=False)
+
+
+class _Layout:
+    """Where the row labels leave too little room, the outer ones become lines of their own."""
+
+    def __init__(self, table: Table, width: int) -> None:
+        self.table, self.width = table, width
+        self.rows = self._chosen_rows()
+        columns = range(len(table.header))
+        cells = [[table.rows[row][column] for row in self.rows] for column in columns]
+        self.marks = [max((len(cell.mark) + 1 for cell in part if cell.mark), default=0) for part in cells]
+        self.widths = [
+            max(
+                max((cell_len(cell.text) for cell in cells[column]), default=1) + self.marks[column],
+                *(min(cell_len(word), 24) for word in table.header[column][-1].split(" ")),
+            )
+            for column in columns
+        ]
+        self._widen_for_headings()
+        wide = sum(self.widths) + GAP * (len(self.widths) - 1) > width
+        self.outer = max(table.stubs - 1, 0) if wide and self._labels_width(0) > 24 else 0
+        self.indent = GAP * bool(self.outer)
+        if wide and table.stubs:
+            last = table.stubs - 1
+            self.widths[last] = min(self.widths[last], width // 3)
+        self.room = width - self.indent - self._labels_width(self.outer) + GAP
+
+    def lines(self, panel: list[int]) -> Iterator[Text]:
+        table = self.table
+        columns = [*range(self.outer, table.stubs), *panel]
+        rule = Text("─" * (self.indent + sum(self.widths[column] + GAP for column in columns) - GAP), "dim")
+        for level in range(len(table.header[0])):
+            yield from self._headings(level, columns)
+        yield rule
+        above: list[str] = []
+        for row in self.rows:
+            if row in table.rules:
+                yield rule
+            outer = [cell.text for cell in table.rows[row][: self.outer]]
+            if outer != above:
+                yield from self._wrapped(", ".join(self._named(outer)), "")
+            above = outer
+            yield from self._row(row, columns)
+
+    def _chosen_rows(self) -> list[int]:
+        """The first rows of each block."""
+        count = len(self.table.rows)
+        starts = [0, *sorted(self.table.rules)]
+        most = count if count <= MOST_ROWS else max(MOST_ROWS // 4 // len(starts), 1)
+        ends = zip(starts, [*starts[1:], count], strict=True)
+        return [row for start, end in ends for row in range(start, min(end, start + most))]
+
+    def _labels_width(self, first: int) -> int:
+        return sum(width + GAP for width in self.widths[first : self.table.stubs])
+
+    def _widen_for_headings(self) -> None:
+        for level in reversed(range(len(self.table.header[0]) - 1)):
+            start = 0
+            for text, count in self.table.spans(level):
+                need = min(max(map(cell_len, text.split(" "))), 30)
+                have = sum(self.widths[start : start + count]) + GAP * (count - 1)
+                self.widths[start] += max(need - have, 0)
+                start += count
+
+    def _named(self, labels: list[str]) -> Iterator[str]:
+        for path, label in zip(self.table.header, labels, strict=False):
+            if label:
+                yield f"{path[-1]} = {label}" if label.lstrip("-")[:1].isdigit() else label
+
+    def _wrapped(self, text: str, indent: str) -> Iterator[Text]:
+        lines = textwrap.wrap(text, self.width, initial_indent=indent, subsequent_indent=indent + " ")
+        return (Text(line) for line in lines)
+
+    def _headings(self, level: int, columns: list[int]) -> Iterator[Text]:
+        last, boxes, start = level == len(self.table.header[0]) - 1, [], 0
+        for text, count in self.table.spans(level, columns):
+            width = sum(self.widths[column] + GAP for column in columns[start : start + count]) - GAP
+            left = columns[start] < self.table.stubs
+            lines = textwrap.wrap(text, width)
+            if not last and count > 1 and lines:
+                lines[-1] = f" {lines[-1]} ".center(width, "─") if len(lines[-1]) < width - 3 else lines[-1]
+            boxes.append(([_padded(line, width, left) for line in lines], width))
+            start += count
+        height = max(len(lines) for lines, _ in boxes)
+        for parts in zip(*([" " * w] * (height - len(lines)) + lines for lines, w in boxes), strict=True):
+            yield Text(" " * self.indent + (" " * GAP).join(parts))
+
+    def _row(self, row: int, columns: list[int]) -> Iterator[Text]:
+        line = Text(" " * self.indent)
+        for column in columns:
+            cell, width = self.table.rows[row][column], self.widths[column]
+            if column < self.table.stubs:
+                text = self.table.stub(row, column)
+                if cell_len(text) > width:
+                    yield from self._wrapped(line.plain + text, "")
+                    line, text = Text(" " * line.cell_len), ""
+                line.append(_padded(text, width, True))
+            else:
+                line.append(_padded(cell.text, width - self.marks[column], False), "bold" * cell.bold)
+                line.append(f" {cell.mark}".ljust(self.marks[column]) if self.marks[column] else "")
+            line.append(" " * GAP)
+        yield line
+
+
+def _padded(text: str, width: int, left: bool) -> str:
+    padding = " " * (width - cell_len(text))
+    return text + padding if left else padding + text

@@ -1,0 +1,86 @@
+"""Numbers, names and headings as text."""
+
+import math
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from pipeline.stats.statistic import Statistic
+
+DASH = "\N{EN DASH}"
+_UNPRINTABLE = re.compile(
+    "[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
+)
+_UNITS = {"gap": "%", "seconds": "s"}
+
+
+def printable(text: str) -> str:
+    """`text` on one line, with control characters spelt out so that they cannot act."""
+    return _UNPRINTABLE.sub(lambda found: found[0].encode("unicode_escape").decode(), text)
+
+
+def shown(value: Any) -> str:
+    """A parameter's value or a name."""
+    if value is None:
+        return DASH
+    if isinstance(value, bool):
+        return str(value).lower()
+    return f"{value:.15g}" if isinstance(value, float) else printable(str(value))
+
+
+def number(value: float | None, digits: int, percent: bool = False) -> str:
+    """Rounding never turns something into nothing, nor nearly all into 100%."""
+    if value is None or math.isnan(value):
+        return DASH
+    if abs(value) >= 1e15:
+        return f"{value:.6e}"
+    text, step = f"{value:.{digits}f}", 10.0**-digits
+    if float(text) == 0:
+        tiny = f"<{step:.{digits}f}" if value > 0 else f">{-step:.{digits}f}"
+        return tiny if abs(value) > 1e-12 else text.lstrip("-")
+    return f">{100 - step:.{digits}f}" if percent and float(text) == 100 and value < 100 - 1e-9 else text
+
+
+def p_value(p: float) -> str:
+    return "<0.0001" if p < 1e-4 else f"{p:.4f}" if p < 0.1 else f"{p:.2f}"
+
+
+def counted(count: float, noun: str) -> str:
+    return f"{count:,.10g} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(names: Iterable[str], most: int = 4) -> str:
+    """The names as a phrase: "a, b and c", or "a, b, c, d and 5 more"."""
+    items = list(names)
+    if len(items) > most + 1:
+        items = [*items[:most], f"{len(items) - most:,} more"]
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def heading(statistic: Statistic, labels: Mapping[str, str]) -> str:
+    moment = f" at {statistic.at[0]:g} s" if statistic.at else ""
+    if given := statistic.label or labels.get(statistic.of):
+        return printable(given) + moment
+    measure, summary = statistic.measure, statistic.summary
+    words = [printable(labels.get(statistic.name, measure.label))]
+    if statistic.name != statistic.of and not statistic.counts:
+        words.insert(0, summary)
+    elif statistic.counts and measure.kind != "flag":
+        words.insert(0, "with")
+    if statistic.over not in (None, "all"):
+        words.append(f"if {statistic.over}".replace("_", " "))
+    unit = "%" if summary == "percent" else None if statistic.counts else _UNITS.get(measure.kind)
+    return " ".join(words) + moment + (f" ({unit})" if unit else "")
+
+
+def file_name(*parts: str) -> str:
+    return re.sub(r"[^\w.-]+", "_", "_".join(filter(None, parts)), flags=re.ASCII).strip("_.-")[:120] or "x"
+
+
+def unused(name: str, taken: Iterable[str], joint: str = "_") -> str:
+    """`name`, numbered if need be. Some file systems do not tell upper from lower case."""
+    used, candidate, count = {other.lower() for other in taken}, name, 1
+    while candidate.lower() in used:
+        count += 1
+        candidate = f"{name}{joint}{count}"
+    return candidate

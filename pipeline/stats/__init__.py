@@ -1,0 +1,1 @@
+"""The statistics of a sweep, each defined in docs/statistics.md."""

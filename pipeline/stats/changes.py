@@ -1,0 +1,67 @@
+"""What changed between two sweeps, for each solver on each instance that both have."""
+
+import polars as pl
+from polars import col
+
+from pipeline.outcome import FAILED
+from pipeline.stats.measures import ANSWERED, TIME
+
+KINDS = ("newly solved", "better", "fixed", "lost", "worse", "newly failing", "other", "faster", "slower")
+REGRESSIONS = ("lost", "worse", "newly failing")
+TIMING = ("faster", "slower")
+FACTOR, LEAST_SECONDS = 2.0, 0.1
+"""A time has changed when it has by both."""
+
+
+def pairs(before: pl.DataFrame, after: pl.DataFrame) -> pl.DataFrame:
+    """The averaged runs of both sides, those of `after` with the suffix `_b`, and the kind of `change`."""
+    joined = averaged(before).join(
+        averaged(after), on=["instance_id", "solver"], suffix="_b", maintain_order="left"
+    )
+    return joined.with_columns(change=_change())
+
+
+def averaged(runs: pl.DataFrame) -> pl.DataFrame:
+    runs = runs.with_columns(_time=TIME, _answered=ANSWERED, _failed=col("status").is_in(FAILED))
+    return runs.group_by("instance_id", "solver", maintain_order=True).agg(
+        col("instance").first(),
+        col("objective", "bound").mean(),
+        status=col("status").unique().sort().str.join("/"),
+        objectives=col("objective").sort_by("seed"),
+        proven=col("_proven").mean(),
+        answered=col("_answered").mean(),
+        failed=col("_failed").mean(),
+        time=col("_time").mean(),
+        tolerance=col("_tolerance").max(),
+    )
+
+
+def _change() -> pl.Expr:
+    """Of several changes the first below counts, so that a gain never hides a loss."""
+
+    def rose(name: str, by: pl.Expr | float = 1e-9) -> pl.Expr:
+        return col(f"{name}_b") - col(name) > by
+
+    def fell(name: str, by: pl.Expr | float = 1e-9) -> pl.Expr:
+        return col(name) - col(f"{name}_b") > by
+
+    tolerance, alike = col("tolerance"), col("answered") == col("answered_b")
+    bound = (
+        rose("bound", tolerance)
+        | fell("bound", tolerance)
+        | (col("bound").is_null() != col("bound_b").is_null())
+    )
+    rounded = [col(name).list.eval(pl.element().round_sig_figs(9)) for name in ("objectives", "objectives_b")]
+    several = (col("objectives").list.len() > 1) | (col("objectives_b").list.len() > 1)
+    conditions = {
+        "lost": fell("proven") | fell("answered"),
+        "newly failing": rose("failed"),
+        "worse": alike & rose("objective", tolerance),
+        "newly solved": rose("proven") | rose("answered"),
+        "better": alike & fell("objective", tolerance),
+        "fixed": fell("failed"),
+        "other": (col("status") != col("status_b")) | bound | several & rounded[0].ne_missing(rounded[1]),
+        "slower": rose("time", LEAST_SECONDS) & (col("time_b") > FACTOR * col("time")) & (col("proven") == 1),
+        "faster": fell("time", LEAST_SECONDS) & (col("time") > FACTOR * col("time_b")) & (col("proven") == 1),
+    }
+    return pl.coalesce(pl.when(condition).then(pl.lit(kind)) for kind, condition in conditions.items())

@@ -1,0 +1,72 @@
+"""Claims that cannot all be true, and published values that a run beat."""
+
+from typing import Literal, NamedTuple
+
+import polars as pl
+from polars import col
+
+from pipeline.stats.runs import Runs
+
+Kind = Literal["bound", "optimum", "infeasible", "published"]
+
+
+class Contradiction(NamedTuple):
+    kind: Kind
+    """What was claimed; `published` when the other side is a published value and not a checked schedule."""
+    instance: str
+    solver: str
+    run_id: str
+    message: str
+
+    def __str__(self) -> str:
+        return f"{self.instance}: {self.message}"
+
+
+def contradictions(runs: Runs) -> list[Contradiction]:
+    frame = runs.everything.select("instance", "solver", "run_id", "status", "objective", "bound", "^_.*$")
+    return _refuted(frame) + _against_published(frame)
+
+
+def improvements(runs: Runs) -> list[str]:
+    """One sentence for each instance with a checked schedule below the published upper bound."""
+    beats = (col("objective") == col("_found")) & (col("_found") < col("_upper") - col("_tolerance"))
+    found = runs.everything.filter(beats).unique("_unit", keep="first", maintain_order=True)
+    return [
+        f"{instance}: {solver} found {objective:.15g}, below the published {upper:.15g}"
+        for instance, solver, objective, upper in found["instance", "solver", "objective", "_upper"].rows()
+    ]
+
+
+def _refuted(frame: pl.DataFrame) -> list[Contradiction]:
+    wrong = frame.filter("_refuted")
+    if wrong.is_empty():
+        return []
+    best = frame.filter(col("objective") == col("_found")).unique("_content", keep="first")
+    wrong = wrong.join(best.select("_content", witness="solver"), on="_content", maintain_order="left")
+    found = []
+    for run in wrong.iter_rows(named=True):
+        kind, claim = _claim(run)
+        message = f"{claim}, but {run['witness']} has a checked schedule of {run['_found']:.15g}"
+        found.append(Contradiction(kind, run["instance"], run["solver"], run["run_id"], message))
+    return found
+
+
+def _against_published(frame: pl.DataFrame) -> list[Contradiction]:
+    slack = col("_tolerance")
+    denied = (col("_bound") > col("_upper") + slack) | col("_proven") & col("_infeasible")
+    below = col("objective") < col("_lower") - slack
+    found = []
+    for run in frame.filter(denied & col("_upper").is_not_null()).iter_rows(named=True):
+        found.append((run, f"{_claim(run)[1]}, but a schedule of {run['_upper']:.15g} is published"))
+    for run in frame.filter(below).iter_rows(named=True):
+        schedule = f"{run['solver']} has a checked schedule of {run['objective']:.15g}"
+        found.append((run, f"{schedule}, below the published lower bound {run['_lower']:.15g}"))
+    return [Contradiction("published", r["instance"], r["solver"], r["run_id"], text) for r, text in found]
+
+
+def _claim(run: dict) -> tuple[Kind, str]:
+    if run["status"] == "infeasible":
+        return "infeasible", f"{run['solver']} claims infeasibility"
+    if run["status"] == "optimal":
+        return "optimum", f"{run['solver']} claims that {run['objective']:.15g} is optimal"
+    return "bound", f"{run['solver']} claims the bound {run['bound']:.15g}"

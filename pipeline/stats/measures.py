@@ -1,0 +1,115 @@
+"""The value of a measure for each run."""
+
+import polars as pl
+from polars import col
+
+from pipeline.outcome import FAILED
+from pipeline.stats import traces
+from pipeline.stats.filters import matching
+from pipeline.stats.statistic import MEASURES, BoundOf, Statistic
+from problems.errors import InputError, unknown
+
+HAS_SCHEDULE = col("objective").is_not_null()
+ANSWERED = HAS_SCHEDULE | col("_proven")
+FINISHED = col("_proven") | (col("status") == "bound") & ~col("_refuted")
+SECONDS = pl.min_horizontal("time", "time_limit")
+TIME = pl.when("_proven").then(SECONDS).otherwise("time_limit")
+LEAST_CHARGE = 100.0
+"""The gap, in %, of a run with no schedule, unless another run's on that instance is worse."""
+
+_PLAIN = {
+    "feasible": HAS_SCHEDULE,
+    "optimal": col("_proven") & HAS_SCHEDULE,
+    "infeasible": col("_proven") & ~HAS_SCHEDULE,
+    "proven": col("_proven"),
+    "answered": ANSWERED,
+    "finished": FINISHED,
+    "best": (col("objective") <= col("_best") + col("_tolerance")).fill_null(col("_proven")),
+    "failed": col("status").is_in(FAILED),
+    "unsupported": col("status") == "unsupported",
+    "time": TIME,
+    "par2": pl.when("_proven").then(SECONDS).otherwise(2 * col("time_limit")),
+    "par10": pl.when("_proven").then(SECONDS).otherwise(10 * col("time_limit")),
+    "elapsed": pl.when(FINISHED | HAS_SCHEDULE).then(SECONDS).otherwise("time_limit"),
+    "cpu_time": col("cpu_time"),
+    "peak_memory": col("peak_memory") / 2**20,
+    "objective": col("objective"),
+    "bound": col("_bound"),
+    "instances": col("_unit").is_not_null(),
+    "best_known": col("_best"),
+    "best_bound": col("_best_bound"),
+    "published_lower": col("_lower"),
+    "published_upper": col("_upper"),
+}
+
+
+def measured(frame: pl.DataFrame, statistic: Statistic, scope: pl.Expr) -> pl.DataFrame:
+    """`frame` with each run's `_value`, null where undefined, and `_charged` where it stands in for none.
+
+    `scope` marks the table's runs. All the others still count towards best values.
+    """
+    if statistic.among == "table":
+        frame = frame.with_columns(_best=pl.when(scope).then("objective").min().over("_content"))
+    if statistic.at:
+        frame = traces.as_of(frame, statistic.at[0])
+    value, charged = _value(frame, statistic)
+    value = value.cast(pl.Float64)
+    if statistic.missing is not None:
+        value = value.fill_null(col("time_limit") if statistic.missing == "limit" else statistic.missing)
+    if statistic.counts and statistic.measure.kind != "flag":
+        value, charged = (value.is_not_null() & ~charged).cast(pl.Float64), pl.lit(False)
+    return frame.with_columns(_value=value, _charged=charged)
+
+
+def _value(frame: pl.DataFrame, statistic: Statistic) -> tuple[pl.Expr, pl.Expr]:
+    name, never = statistic.name, pl.lit(False)
+    if not statistic.built_in:
+        return _number(frame, name), never
+    if name in _PLAIN:
+        return _PLAIN[name], never
+    if name == "primal_integral":
+        return pl.lit(traces.primal_integral(frame)), never
+    if name == "primal_gap":
+        return 100 * traces.primal_gap(col("objective")).fill_null(1 - col("_proven").cast(pl.Float64)), never
+    if name in ("time_to_first", "time_to_best"):
+        moment = pl.lit(traces.time_of_schedule(frame, last=name == "time_to_best"))
+        return moment.fill_null(TIME), never
+    gap, lacking = _gap(frame, statistic)
+    gap, charged = pl.when(~col("_infeasible")).then(gap), lacking & ~col("_infeasible")
+    worst = pl.max_horizontal(gap.max().over("_content"), LEAST_CHARGE)
+    return pl.when(charged).then(worst).otherwise(gap), charged
+
+
+def _gap(frame: pl.DataFrame, statistic: Statistic) -> tuple[pl.Expr, pl.Expr]:
+    """The gap, and whether the run lacks its own part of it."""
+    objective, best = col("objective"), col("_best")
+    if statistic.name == "gap":
+        return _percent(objective, best, best), ~HAS_SCHEDULE
+    if isinstance(statistic.bound, BoundOf):
+        source = matching(frame, {"solver": statistic.bound.solver})
+        if not frame.select(source.any()).item():
+            raise InputError(unknown("solver", statistic.bound.solver, frame["solver"].unique()))
+        bound = pl.when(source).then("_bound").max().over("_content")
+    elif statistic.bound is not None:
+        bound = _number(frame, statistic.bound)
+    else:
+        bound = col("_best_bound" if statistic.name == "lb_gap" else "_bound")
+    if statistic.name == "lb_gap":
+        return _percent(objective, bound, bound), ~HAS_SCHEDULE
+    if statistic.name == "bound_gap":
+        return _percent(best, bound, best), bound.is_null() & best.is_not_null()
+    return _percent(objective, bound, objective), ~HAS_SCHEDULE | bound.is_null()
+
+
+def _percent(high: pl.Expr, low: pl.Expr, base: pl.Expr) -> pl.Expr:
+    equal, defined = (high - low).abs() <= col("_tolerance"), base.abs() > col("_tolerance")
+    return pl.when(equal).then(0.0).when(defined).then(100 * (high - low) / base.abs())
+
+
+def _number(frame: pl.DataFrame, name: str) -> pl.Expr:
+    numeric = [c for c, kind in frame.schema.items() if kind.is_numeric() or kind in (pl.Boolean, pl.Null)]
+    if name in frame.columns and name not in numeric:
+        raise InputError(f"column {name!r} does not hold numbers")
+    if name not in numeric:
+        raise InputError(unknown("statistic", name, {*MEASURES, *(c for c in numeric if c[:1] != "_")}))
+    return col(name).cast(pl.Float64).fill_nan(None)

@@ -1,0 +1,123 @@
+"""Runs with what is known of their instances, so that each can be judged against all the others.
+
+The added columns start with an underscore:
+
+- `_unit` numbers the instances, `_content` their distinct contents and `_solver` the solvers.
+- `_best` and `_best_bound` are the best known values, `_lower` and `_upper` the published ones, `_found` the
+  best checked one, and `_tolerance` is the distance within which two values of the instance are equal.
+- `_refuted` marks a run whose claim a checked schedule contradicts. `_proven` and `_bound` leave it out.
+- `_infeasible` marks an instance that is proven to have no schedule.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import polars as pl
+from polars import col
+
+Published = Mapping[str, tuple[float | None, float | None]]
+DEFAULT_TOLERANCE = 1e-6
+SOLVER_COLUMNS = ("solver", "solver_key", "method")
+
+
+@dataclass(frozen=True)
+class Runs:
+    everything: pl.DataFrame
+    """Every finished run."""
+    frame: pl.DataFrame
+    """The runs that statistics use: those of instances that no solver is still waiting for."""
+    solvers: tuple[str, ...]
+    """The names behind `_solver`."""
+    repeated: bool
+    """Whether some solver ran more than once on an instance."""
+
+    def tells_solvers_apart(self, column: str) -> bool:
+        """Whether `column` describes the solver, as its name and parameters do, and not the instance."""
+        if column in SOLVER_COLUMNS:
+            return True
+        pairs = self.frame.select("_solver", column).unique()
+        if pairs.height > pairs["_solver"].n_unique() or pairs[column].n_unique() == 1:
+            return False
+        return self.frame.select("_unit", column).n_unique() > self.frame["_unit"].n_unique()
+
+
+def prepare(
+    results: pl.DataFrame,
+    pending: pl.DataFrame | None = None,
+    published: Published | None = None,
+    order: Sequence[str] = (),
+    copies: Mapping[str, str] | None = None,
+) -> Runs:
+    """Judge `results`. `pending` has the runs still to come, and `order` the solver keys as configured.
+
+    `copies` maps the id of an instance to that of an earlier one with the same content.
+    """
+    solvers = _solver_names(results, order)
+    frame = results.with_columns(
+        _unit=numbered(results, "instance_id"),
+        _solver=col("solver").cast(pl.Enum(solvers)).to_physical().cast(pl.UInt32),
+    )
+    original = col("instance_id").replace(copies or {})
+    frame = frame.with_columns(_content=col("_unit").min().over(original) if copies else "_unit")
+    frame = _with_best_values(_with_published(frame, published or {}))
+    repeated = frame.select("_unit", "_solver").n_unique() < frame.height
+    return Runs(frame, _complete(frame, pending), solvers, repeated)
+
+
+def numbered(frame: pl.DataFrame, *columns: str) -> pl.Series:
+    """For each row, the index of the first one with the same values in `columns`."""
+    if not columns:
+        return pl.zeros(frame.height, pl.UInt32, eager=True)
+    return frame.select(columns).with_row_index("_").select(col("_").min().over(columns)).to_series()
+
+
+def _solver_names(results: pl.DataFrame, order: Sequence[str]) -> tuple[str, ...]:
+    names = results.select("solver", "solver_key").unique("solver", maintain_order=True).rows()
+    place = {key: index for index, key in enumerate(dict.fromkeys(order))}
+    return tuple(name for name, _ in sorted(names, key=lambda pair: place.get(pair[1], len(place))))
+
+
+def _with_published(frame: pl.DataFrame, published: Published) -> pl.DataFrame:
+    """A name is matched as it is, or else without regard to case, if only one published name fits."""
+    if not published:
+        return frame.with_columns(_lower=pl.lit(None, pl.Float64), _upper=pl.lit(None, pl.Float64))
+    schema = {"name": pl.String, "_lower": pl.Float64, "_upper": pl.Float64}
+    table = pl.DataFrame([(name, *pair) for name, pair in published.items()], schema, orient="row")
+    table = table.with_row_index().with_columns(folded=col("name").str.to_lowercase())
+    alone = table.filter(col("folded").is_unique())
+    name = col("instance")
+    row = pl.coalesce(
+        name.replace_strict(table["name"], table["index"], default=None),
+        name.str.to_lowercase().replace_strict(alone["folded"], alone["index"], default=None),
+    )
+    return frame.hstack(table.select(col("_lower", "_upper").gather(frame.select(row).to_series())))
+
+
+def _with_best_values(frame: pl.DataFrame) -> pl.DataFrame:
+    status = col("status")
+    frame = frame.with_columns(_found=col("objective").min().over("_content"))
+    at_best = col("tolerance").filter(col("objective") == col("_found"))
+    frame = frame.with_columns(_tolerance=at_best.max().over("_content").fill_null(DEFAULT_TOLERANCE))
+    claim = pl.when(status == "optimal").then("objective").otherwise("bound")
+    too_high = claim > col("_found") + col("_tolerance")
+    refuted = (too_high | (status == "infeasible") & col("_found").is_not_null()).fill_null(False)
+    frame = frame.with_columns(
+        _refuted=refuted,
+        _proven=status.is_in(["optimal", "infeasible"]) & ~refuted,
+        _bound=pl.when(~refuted).then(claim),
+        _best=pl.min_horizontal("_found", "_upper"),
+    )
+    credible = (col("_lower") <= col("_best") + col("_tolerance")).fill_null(True)
+    return frame.with_columns(
+        _best_bound=pl.max_horizontal(col("_bound").max().over("_content"), pl.when(credible).then("_lower")),
+        _infeasible=(col("_proven") & (status == "infeasible")).any().over("_content"),
+    )
+
+
+def _complete(frame: pl.DataFrame, pending: pl.DataFrame | None) -> pl.DataFrame:
+    """A solver with no result yet holds nothing back, and neither does any while no instance is complete."""
+    if pending is None or pending.is_empty():
+        return frame
+    waiting = pending.filter(col("solver").is_in(frame["solver"].unique().implode()))
+    complete = frame.filter(~col("instance_id").is_in(waiting["instance_id"].implode()))
+    return frame if complete.is_empty() else complete
