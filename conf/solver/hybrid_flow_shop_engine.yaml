@@ -1,0 +1,2 @@
+# Hybrid flow shop by schedule-or-postpone search, with the cumulative rules as parameters
+_target_: solvers.engine.shops.HybridFlowShopEngine

@@ -1,0 +1,19 @@
+"""What a branching scheme answers, and the steps that the two sequencing schemes share."""
+
+from solvers.engine.lean import inlined
+from solvers.engine.rules.tasks import NEVER
+from solvers.engine.store import CLOSED, EXCLUDED, Store, raise_start
+
+SOLVED, DEAD_END = -1, -2
+"""Answers in place of a slot or an activity. With each comes whether there is an alternative to it."""
+
+
+@inlined
+def exclude(store: Store, slot: int) -> None:
+    """The slot's activity does not come next on its machine, so another one there ends before it goes on."""
+    resource, first_end = store.resources[store.slots[slot].resource], NEVER
+    store.mark[slot] = EXCLUDED
+    for other in range(resource.first, resource.stop):
+        if store.mark[other] != CLOSED and store.mark[other] != EXCLUDED:
+            first_end = min(first_end, store.end[0, store.slots[other].activity])
+    raise_start(store, 0, store.slots[slot].activity, first_end)

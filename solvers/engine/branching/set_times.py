@@ -1,0 +1,30 @@
+"""Start an activity as early as it can, or postpone it until that time moves (Baptiste 2002, 13.1).
+
+Every resource needs the time-table rule: the proof shifts a postponed activity back to its earliest start.
+"""
+
+from solvers.engine.branching.choice import DEAD_END, SOLVED
+from solvers.engine.lean import part
+from solvers.engine.rules.tasks import NEVER
+from solvers.engine.store import Store
+
+
+@part
+def choose_activity(store: Store, by_deadline: bool) -> tuple[int, bool]:
+    chosen, best, first_start, postponed_until = SOLVED, (NEVER, NEVER), NEVER, NEVER
+    for activity in range(len(store.duration)):
+        start, latest = store.start[0, activity], -store.end[1, activity]
+        if start == latest or store.duration[activity] == 0:
+            continue
+        if store.postponed[activity] == start:
+            postponed_until = min(postponed_until, store.end[0, activity], latest + 1)
+            continue
+        deadline = -store.start[1, activity]
+        key = (deadline, start) if by_deadline else (start, deadline)
+        first_start = min(first_start, start)
+        if key < best:
+            chosen, best = activity, key
+    # Nothing that is still free starts soon enough to stand in the way of some postponed activity.
+    if postponed_until < NEVER and postponed_until <= first_start:
+        return DEAD_END, False
+    return chosen, True

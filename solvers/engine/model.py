@@ -1,0 +1,50 @@
+"""What the engine schedules: activities, precedences and resources (Baptiste 2002, 7.2)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from solvers.engine.rules import tasks
+
+CUBIC = (
+    tasks.FLOW
+    | tasks.PARTIALLY_ELASTIC
+    | tasks.CUMULATIVE_EDGE_FINDING
+    | tasks.EXTENDED_EDGE_FINDING
+    | tasks.CUMULATIVE_NOT_FIRST
+    | tasks.ENERGETIC
+    | tasks.ENERGETIC_DISJUNCTIVE
+)
+COSTLY = CUBIC | tasks.NOT_FIRST
+"""Rules that wait until the others have nothing more to say."""
+
+
+@dataclass(frozen=True)
+class Resource:
+    """`activities` all have a positive duration, and positive `demands` within the capacity."""
+
+    capacity: int
+    activities: Sequence[int]
+    demands: Sequence[int]
+    rules: int
+
+
+@dataclass(frozen=True)
+class Model:
+    durations: Sequence[int]
+    arcs: Sequence[tuple[int, int]]
+    resources: Sequence[Resource]
+    preemptive: bool = False
+
+    def mirrored(self) -> "Model":
+        return replace(self, arcs=[(after, before) for before, after in self.arcs])
+
+    def too_large(self) -> str | None:
+        """Why the rules cannot work on this model, or None if they can."""
+        for resource in self.resources:
+            # One pass of a rule does not look at the clock, so it has to be short.
+            most = 100 if resource.rules & tasks.FLOW else 300 if resource.rules & CUBIC else 3000
+            if len(resource.activities) > most:
+                return f"{len(resource.activities)} activities share a resource; these rules take {most}"
+            if resource.capacity * sum(self.durations) >= tasks.NEVER // 4:
+                return "a capacity times the total duration passes 2^59: use coarser units"
+        return None

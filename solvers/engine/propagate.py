@@ -1,0 +1,186 @@
+"""Propagation to a fixpoint, and shaving on top of it (Baptiste 2002, 7.1 and 12.2.2).
+
+Both return False when no schedule is left, and also when time is up, which `timed_out` tells apart.
+"""
+
+from typing import Any
+
+from solvers.engine.lean import inlined, lean, part
+from solvers.engine.rules.dispatch import apply
+from solvers.engine.rules.tasks import NEVER, Ints, describe
+from solvers.engine.store import CLOSED, NOBODY, Store, copy_cells, linked, raise_end, raise_start
+from solvers.jit import expired
+
+_EFFORT_BETWEEN_CLOCK_READINGS = 400
+
+
+@inlined
+def timed_out(store: Store) -> bool:
+    return store.status[0].expired != 0
+
+
+@inlined
+def follow_arcs(store: Store) -> bool:
+    """Propagate the precedences, and look for empty windows."""
+    for side in range(2):
+        status = store.status[side]
+        while status.waiting:
+            activity = store.queue[side, status.head]
+            status.head = status.head + 1 if status.head + 1 < len(store.duration) else 0
+            status.waiting -= 1
+            store.queued[side, activity] = 0
+            end = store.end[side, activity]
+            if (
+                max(
+                    end + store.start[1 - side, activity],
+                    store.start[side, activity] + store.end[1 - side, activity],
+                )
+                > 0
+            ):
+                return False
+            for link in linked(store, side, activity):
+                raise_start(store, side, store.links[link], end)
+    return True
+
+
+@inlined
+def _load(store: Store, resource: Any, side: int) -> int:
+    """Sort the resource's slots by start, and describe those that are not closed as tasks."""
+    order, start, slots = store.order[side], store.start[side], store.slots
+    for place in range(resource.first + 1, resource.stop):
+        slot = order[place]
+        key = start[slots[slot].activity]
+        while place > resource.first and start[slots[order[place - 1]].activity] > key:
+            order[place] = order[place - 1]
+            place -= 1
+        order[place] = slot
+    count = 0
+    for slot in order[resource.first : resource.stop]:
+        if store.mark[slot] != CLOSED:
+            activity, demand = slots[slot].activity, slots[slot].demand
+            deadline = -store.start[1 - side, activity]
+            describe(
+                store.tasks[count], activity, start[activity], deadline, store.duration[activity], demand
+            )
+            count += 1
+    return count
+
+
+@inlined
+def _follow_leaders(store: Store, resource: Any, side: int) -> None:
+    """Followers start after their leader; on the mirror image it starts after they all have had time."""
+    order, finish = store.order[side, resource.first : resource.stop], store.finish
+    for slot in order:
+        finish[store.slots[slot].activity] = -NEVER
+    for slot in order:
+        leader, follower = store.leader[slot], store.slots[slot].activity
+        if leader == NOBODY:
+            continue
+        if side == 0:
+            raise_start(store, side, follower, store.end[side, leader])
+        else:
+            finish[leader] = max(finish[leader], store.start[side, follower]) + store.duration[follower]
+            raise_start(store, side, leader, max(finish[leader], store.end[side, follower]))
+
+
+@inlined
+def _revise(store: Store, resource: Any, side: int, rules: int) -> bool:
+    tasks = store.tasks[: _load(store, resource, side)]
+    if len(tasks) > 1 and not apply(rules, tasks, resource.capacity, store.work):
+        return False
+    for task in tasks:
+        raise_start(store, side, task.origin, task.start)
+        raise_end(store, side, task.origin, task.end)
+        if task.latest_start + task.duration < task.deadline:
+            raise_end(store, 1 - side, task.origin, -task.latest_start)
+    if resource.capacity == 1:
+        _follow_leaders(store, resource, side)
+    return True
+
+
+@inlined
+def _next_resource(store: Store) -> int:
+    """A resource waits for its cheap rules at `pending` 2, and for its costly ones at 1."""
+    status, chosen, level = store.status[0], NOBODY, 0
+    index = status.cursor
+    for _ in range(len(store.resources)):
+        index = index + 1 if index + 1 < len(store.resources) else 0
+        if store.resources[index].pending > level:
+            chosen, level = index, store.resources[index].pending
+            if level == 2:
+                break
+    status.cursor = max(chosen, 0)
+    return chosen
+
+
+@inlined
+def abandon(store: Store) -> bool:
+    """Drop the pending work of a node that has failed."""
+    for side in range(2):
+        status = store.status[side]
+        for place in range(status.head, status.head + status.waiting):
+            store.queued[side, store.queue[side, place % len(store.duration)]] = 0
+        status.waiting = 0
+    for resource in store.resources:
+        resource.pending = 0
+    return False
+
+
+@lean
+def propagate(store: Store) -> bool:
+    status, resource_index, side, rules = store.status[0], NOBODY, 0, 0
+    while follow_arcs(store):
+        if side == 0:
+            resource_index = _next_resource(store)
+            if resource_index == NOBODY:
+                return True
+        resource = store.resources[resource_index]
+        if side == 0:
+            cheap = resource.pending == 2
+            rules = resource.rules if cheap else resource.costly
+            resource.pending = cheap and resource.costly != 0
+        status.effort += 1 + resource.stop - resource.first
+        if status.effort > _EFFORT_BETWEEN_CLOCK_READINGS:
+            status.effort, status.expired = 0, status.expired or expired(store.timer)
+        if status.expired or not _revise(store, resource, side, rules):
+            break
+        side = 1 - side
+    return abandon(store)
+
+
+@part
+def _can_end_by(store: Store, saved: Ints, side: int, activity: int, time: int) -> bool:
+    raise_start(store, 1 - side, activity, -time)
+    possible = propagate(store)
+    copy_cells(saved, store.cells)
+    return possible
+
+
+@part
+def shave(store: Store, saved: Ints) -> bool:
+    """Raise each earliest end to the first one that propagation does not refute, until none moves."""
+    size = len(store.duration)
+    copy_cells(store.cells, saved)
+    turn = calm = 0
+    while calm < 2 * size:
+        activity, side = turn >> 1, turn & 1
+        turn, calm = (turn + 1) % (2 * size), calm + 1
+        earliest, latest = store.end[side, activity], -store.start[1 - side, activity]
+        if store.duration[activity] == 0:
+            continue
+        low, high, trial = earliest, latest, earliest
+        while low < high:
+            if _can_end_by(store, saved, side, activity, trial):
+                high = trial
+            else:
+                low = trial + 1
+            trial = (low + high) >> 1
+        if timed_out(store):
+            return False
+        if low > earliest:
+            raise_end(store, side, activity, low)
+            if not propagate(store):
+                return False
+            copy_cells(store.cells, saved)
+            calm = 1
+    return True

@@ -1,0 +1,182 @@
+"""The engine's solvers for shops and projects, with the propagation rules as parameters.
+
+Baptiste 2002: the job shop (12.1), the open shop (12.2), the preemptive job shop (12.3), and projects and
+hybrid flow shops (13). Each starts from the dispatching rules' schedule and the one-resource bound.
+"""
+
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import ClassVar, Literal
+
+from problems.job_shop import JobShop
+from solvers.engine.minimise import Direction, Minimiser, Plan, Search, Strategy
+from solvers.engine.model import Model, Resource
+from solvers.engine.rules import tasks
+from solvers.engine.tree import CHRONOLOGICAL, RANKING, SET_TIMES, Scheme
+from solvers.protocol import Context
+from solvers.shops.dispatch import first_incumbent
+from solvers.shops.incumbent import Incumbent
+from solvers.shops.network import Network, Shop, count_operations, network_of
+
+MOST_OPERATIONS = 20_000
+
+
+@dataclass(frozen=True)
+class _Engine:
+    strategy: Strategy = "continue"
+    search: Search = "both"
+    direction: Direction = "both"
+    shaving: bool = False
+
+    def _rules(self) -> int:
+        raise NotImplementedError
+
+    def _plan(self) -> Plan:
+        raise NotImplementedError
+
+    def declines(self, instance: Shop) -> str | None:
+        if count_operations(instance) > MOST_OPERATIONS:
+            return f"the engine takes at most {MOST_OPERATIONS} operations"
+        return _model(network_of(instance), self._rules()).too_large()
+
+    def solve(self, instance: Shop, context: Context) -> None:
+        self.improve(first_incumbent(instance, context))
+
+    def improve(self, incumbent: Incumbent) -> None:
+        """Go on from the schedule and the bound of another method."""
+        Minimiser(_model(incumbent.network, self._rules()), incumbent, self._plan()).run()
+
+
+def _model(network: Network, rules: int) -> Model:
+    resources = []
+    for capacity, users in zip(network.capacity, network.users, strict=True):
+        demands = [demand for _, demand in users]
+        # A preemptive search schedules an operation through its machine, even if it has that to itself.
+        if sum(demands) > capacity or (users and network.preemptive):
+            resources.append(Resource(capacity, [operation for operation, _ in users], demands, rules))
+    if network.preemptive:
+        real = [operation for operation, duration in enumerate(network.duration) if duration]
+        arcs = [(one, other) for one, other in pairwise(real) if network.job[one] == network.job[other]]
+    else:
+        arcs = [(one, other) for one, later in enumerate(network.successors) for other in later]
+    return Model(network.duration, arcs, resources, network.preemptive)
+
+
+@dataclass(frozen=True)
+class _Ranking(_Engine):
+    timetable: bool = False
+    disjunctive: bool = True
+    edge_finding: bool = True
+    not_first: Literal["none", "maximal", "all"] = "maximal"
+
+    def _rules(self) -> int:
+        return (
+            tasks.TIMETABLE * self.timetable
+            | tasks.DISJUNCTIVE * self.disjunctive
+            | tasks.EDGE_FINDING * self.edge_finding
+            | tasks.NOT_FIRST_OF_ALL * (self.not_first == "maximal")
+            | tasks.NOT_FIRST * (self.not_first == "all")
+        )
+
+
+@dataclass(frozen=True)
+class JobShopEngine(_Ranking):
+    name: ClassVar[str] = "job_shop_engine"
+    problems: ClassVar[tuple[str, ...]] = ("job_shop",)
+
+    def declines(self, instance: Shop) -> str | None:
+        if isinstance(instance, JobShop) and instance.preemptive:
+            return f"the instance is preemptive: use {PreemptiveEngine.name}"
+        return super().declines(instance)
+
+    def _plan(self) -> Plan:
+        return Plan(Scheme(RANKING, self.shaving, True), self.strategy, self.search, self.direction)
+
+
+@dataclass(frozen=True)
+class OpenShopEngine(_Ranking):
+    name: ClassVar[str] = "open_shop_engine"
+    problems: ClassVar[tuple[str, ...]] = ("open_shop",)
+
+    direction: Direction = "forward"
+    symmetry: bool = True
+
+    def _plan(self) -> Plan:
+        scheme = Scheme(RANKING, self.shaving, True)
+        return Plan(scheme, self.strategy, self.search, self.direction, symmetric=self.symmetry)
+
+
+_PREEMPTIVE_RULES = {
+    "timetable": tasks.PREEMPTIVE_TIMETABLE,
+    "disjunctive": tasks.PREEMPTIVE_DISJUNCTIVE,
+    "edge_finding": tasks.ELASTIC_EDGE_FINDING,
+    "flow": tasks.FLOW_FEASIBILITY,
+    "flow_edges": tasks.FLOW_EDGES,
+    "flow_bounds": tasks.FLOW_BOUNDS,
+}
+
+
+@dataclass(frozen=True)
+class PreemptiveEngine(_Engine):
+    name: ClassVar[str] = "job_shop_preemptive_engine"
+    problems: ClassVar[tuple[str, ...]] = ("job_shop",)
+
+    propagation: Literal["timetable", "disjunctive", "edge_finding", "flow", "flow_edges", "flow_bounds"] = (
+        "edge_finding"
+    )
+    select: Literal["deadline", "best"] = "best"
+    derivations: bool = True
+
+    def declines(self, instance: Shop) -> str | None:
+        if isinstance(instance, JobShop) and not instance.preemptive:
+            return f"the instance is not preemptive: use {JobShopEngine.name}"
+        return super().declines(instance)
+
+    def _rules(self) -> int:
+        return _PREEMPTIVE_RULES[self.propagation]
+
+    def _plan(self) -> Plan:
+        scheme = Scheme(CHRONOLOGICAL, self.shaving, self.select == "best")
+        return Plan(scheme, self.strategy, self.search, self.direction, derivations=self.derivations)
+
+
+@dataclass(frozen=True)
+class _Cumulative(_Engine):
+    select: Literal["deadline", "release"] = "release"
+    disjunctive: bool = False
+    fully_elastic: bool = False
+    partially_elastic: bool = False
+    edge_finding: bool = False
+    extended_edge_finding: bool = False
+    not_first: bool = False
+    energetic: bool = False
+    energetic_disjunctive: bool = False
+
+    def _rules(self) -> int:
+        return (
+            tasks.TIMETABLE
+            | tasks.DISJUNCTIVE * self.disjunctive
+            | tasks.ELASTIC_EDGE_FINDING * self.fully_elastic
+            | tasks.PARTIALLY_ELASTIC * self.partially_elastic
+            | tasks.CUMULATIVE_EDGE_FINDING * self.edge_finding
+            | tasks.EXTENDED_EDGE_FINDING * self.extended_edge_finding
+            | tasks.CUMULATIVE_NOT_FIRST * self.not_first
+            | tasks.ENERGETIC * self.energetic
+            | tasks.ENERGETIC_DISJUNCTIVE * self.energetic_disjunctive
+        )
+
+    def _plan(self) -> Plan:
+        scheme = Scheme(SET_TIMES, self.shaving, self.select == "deadline")
+        return Plan(scheme, self.strategy, self.search, self.direction)
+
+
+@dataclass(frozen=True)
+class RcpspEngine(_Cumulative):
+    name: ClassVar[str] = "rcpsp_engine"
+    problems: ClassVar[tuple[str, ...]] = ("rcpsp",)
+
+
+@dataclass(frozen=True)
+class HybridFlowShopEngine(_Cumulative):
+    name: ClassVar[str] = "hybrid_flow_shop_engine"
+    problems: ClassVar[tuple[str, ...]] = ("hybrid_flow_shop",)
