@@ -2,7 +2,7 @@
 
 import inspect
 import json
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 from pathlib import Path
 from typing import Any, Literal, get_args, get_origin, get_type_hints
@@ -16,7 +16,7 @@ _LENIENT = ConfigDict(arbitrary_types_allowed=True, coerce_numbers_to_str=True)
 
 
 def construct(factory: Callable[..., Any], parameters: Mapping[str, Any]) -> Any:
-    arguments = _validated(factory, parameters)
+    arguments = _validated(factory, parameters, ())
     try:
         return factory(**arguments)
     except ValueError as error:
@@ -25,12 +25,17 @@ def construct(factory: Callable[..., Any], parameters: Mapping[str, Any]) -> Any
         raise InputError(f"{factory.__name__} raised {type(error).__name__}: {error}") from error
 
 
-def normalised(factory: Callable[..., Any], parameters: Mapping[str, Any]) -> dict[str, Any]:
-    """The parameters as JSON, with `10.0` and `10` alike where the annotation settles the type."""
+def normalised(
+    factory: Callable[..., Any], parameters: Mapping[str, Any], beside: Sequence[str]
+) -> dict[str, Any]:
+    """The parameters as JSON, with `10.0` and `10` alike where the annotation settles the type.
+
+    `beside` are the other keys that a misspelt parameter may have meant.
+    """
     adapters = _adapters(factory)
     return {
         name: adapters[name].dump_python(value, mode="json", warnings=False) if name in adapters else value
-        for name, value in _validated(factory, parameters).items()
+        for name, value in _validated(factory, parameters, beside).items()
     }
 
 
@@ -50,14 +55,16 @@ def path_parameters(factory: Callable[..., Any]) -> set[str]:
     return {name for name, hint in _hints(factory).items() if _mentions_path(hint)}
 
 
-def _validated(factory: Callable[..., Any], parameters: Mapping[str, Any]) -> dict[str, Any]:
+def _validated(
+    factory: Callable[..., Any], parameters: Mapping[str, Any], beside: Sequence[str]
+) -> dict[str, Any]:
     signature, adapters = _signature(factory), _adapters(factory)
     named = {name: p for name, p in signature.items() if p.kind in (p.POSITIONAL_OR_KEYWORD, p.KEYWORD_ONLY)}
     takes_any = any(p.kind is p.VAR_KEYWORD for p in signature.values())
     arguments = dict(parameters)
     for name, value in parameters.items():
         if name not in named and not takes_any:
-            raise InputError(unknown("parameter", name, named))
+            raise InputError(unknown("parameter", name, [*named, *beside]))
         if name in adapters:
             arguments[name] = _validate(name, adapters[name], _hints(factory)[name], value)
     for name, parameter in named.items():
@@ -72,7 +79,8 @@ def _validate(name: str, adapter: TypeAdapter[Any], hint: Any, value: Any) -> An
         checked = adapter.validate_python([value] if lone else value)
     except ValidationError as error:
         found = [(dotted((name, *place)), cause) for place, cause in faults(error, None)]
-        raise InputError(summarise(found)) from None
+        axis = isinstance(value, list) and all(place == name for place, _ in found)
+        raise InputError(summarise(found) + "; values to try go under `grid`" * axis) from None
     if isinstance(value, bool) and type(checked) in (int, float):
         raise InputError(f"{name}: must be a number, not {str(value).lower()}")
     return checked

@@ -8,7 +8,7 @@ defaults:
   - /solver@solvers.dp: coupled_task_dp
   - /solver@solvers.radar_greedy: radar_greedy
   - /solver@solvers.cpsat: radar_cpsat
-  - /solver@solvers.labels: radar_labels
+  - /solver@solvers.auto: auto
   - /solver@solvers.greedy: uet_open_shop_greedy
   - /solver@solvers.mip: uet_open_shop_mip
 generators:

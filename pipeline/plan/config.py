@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Annotated, Any, Self, TypeVar
 
@@ -108,6 +109,25 @@ class Config(Section):
     short: Names = []
     data: str | None = None
     vars: dict[str, Any] = {}
+
+    @model_validator(mode="before")
+    @classmethod
+    def _have_targets(cls, data: dict[str, Any]) -> dict[str, Any]:
+        for group in ("generator", "solver"):
+            sections = data.get(f"{group}s")
+            for key, section in sections.items() if isinstance(sections, dict) else ():
+                if not isinstance(section, dict) or "_target_" not in section:
+                    others = [str(other) for other in sections if other != key]
+                    hint = (
+                        f"did you mean {near[0]!r}? Else "
+                        if (near := get_close_matches(str(key), others))
+                        else ""
+                    )
+                    raise ValueError(
+                        f"{group}s.{key} has no _target_; {hint}give it one, or put "
+                        f"`- /{group}@{group}s.{key}: NAME` in the defaults list"
+                    )
+        return data
 
 
 @dataclass(frozen=True)

@@ -72,14 +72,14 @@ def _add(
     own = shared | sources(section.target, base)
     codes: dict[Sources, str] = {}
     for point in grid.points(section.parameters, section.grid):
-        solver = construct(factory, point.parameters)
+        given = normalised(factory, point.parameters, ("grid", "generators"))
+        solver = construct(factory, given)
         needs = own | Sources(frozenset(_required_files(solver)))
         if needs not in codes:
             fingerprint = versions() | needs.fingerprint(base)
             codes[needs] = identify(fingerprint)[:12]
             lineup.code[codes[needs]] = fingerprint
             lineup.sources |= needs
-        given = normalised(factory, point.parameters)
         for values, one in limits:
             entry = SolverEntry(
                 id=identify(section.target, distinctive(factory, given), vars(one)),

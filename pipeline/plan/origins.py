@@ -106,7 +106,7 @@ def _classes(key: str, section: GeneratorSection, experiment: Experiment) -> Ite
     for point in grid.points(section.parameters, section.grid):
         label = grid.label(key, point.values)
         with naming(f"generators.{label}"):
-            given = normalised(factory, point.parameters)
+            given = normalised(factory, point.parameters, ("grid", "replicates"))
             located = {name: _located(given[name], experiment.base) for name in paths & given.keys()}
             yield InstanceClass(
                 key=key,

@@ -1,0 +1,82 @@
+"""A sweep on a cluster of several nodes. Run as a program, in a network namespace with only loopback."""
+
+import os
+import secrets
+import shutil
+import sys
+import tempfile
+
+import psutil
+
+from pipeline.execute.embedded import import_ray, without_api_server
+from tests.pipeline.lab import Lab, wait_for
+
+RUNS = 200
+NODE = {"num_cpus": 1, "memory": 2**30, "object_store_memory": 2**27}
+
+
+def solver_ancestors(lab):
+    """Warden, warden, Ray worker and raylet of the latest run."""
+    return psutil.Process(int(lab.calls()[-1][4])).parents()
+
+
+def advance(lab, runs):
+    target = len(lab.records()) + runs
+    wait_for(lambda: len(lab.records()) >= target, lab.console)
+
+
+def add_outdated_node(cluster, lab):
+    metadata = lab.folder / "old" / "ortools-1.0.dist-info"
+    metadata.mkdir(parents=True)
+    (metadata / "METADATA").write_text("Metadata-Version: 2.1\nName: ortools\nVersion: 1.0\n")
+    os.environ["PYTHONPATH"] = str(metadata.parent)
+    node = cluster.add_node(**NODE)
+    del os.environ["PYTHONPATH"]
+    return node.all_processes["raylet"][0].process.pid
+
+
+def scenario(cluster, lab):
+    second = cluster.add_node(**NODE)
+    address = f"cluster.address={cluster.address}"
+    lab.write(RUNS, {"seconds": 0.15})
+    assert "fits no node" in lab.finish(lab.start(address, "limits.threads=2"), code=2)
+
+    driver = lab.start(address)
+    wait_for(lambda: len({call[4] for call in lab.calls()}) == 2, lab.console)
+    # From here on the nodes cannot see the user's code.
+    (lab.folder / "toy.py").unlink()
+    snapshots = [lab.snapshot()]
+    solver_ancestors(lab)[2].kill()
+    advance(lab, 10)
+    snapshots.append(lab.snapshot())
+    cluster.remove_node(second, allow_graceful=False)
+    outdated = add_outdated_node(cluster, lab)
+    wait_for(lambda: "a node gets no runs" in lab.console(), lab.console)
+    assert not [p for p in psutil.Process(outdated).children(recursive=True) if "warden" in str(p.cmdline())]
+    before = {call[4] for call in lab.calls()}
+    cluster.add_node(**NODE)
+    console = lab.finish(driver)
+    assert {call[4] for call in lab.calls()} - before, "the node that joined got no run"
+    assert "a worker was lost" in console
+    assert "ortools: " in console
+    lab.assert_complete(RUNS, *snapshots)
+    wait_for(lambda: not [p for p in lab.processes() if "warden" in str(p.cmdline())])
+
+
+def main():
+    os.environ["RAY_AUTH_TOKEN"] = secrets.token_hex(32)
+    ray = import_ray(loopback=True)
+    from ray.cluster_utils import Cluster
+
+    temp = tempfile.mkdtemp(prefix="sl-", dir="/tmp")
+    with without_api_server(ray):
+        cluster = Cluster(True, head_node_args=NODE | {"include_dashboard": False, "temp_dir": temp})
+        try:
+            scenario(cluster, Lab(sys.argv[1]))
+        finally:
+            cluster.shutdown()
+            shutil.rmtree(temp, ignore_errors=True)
+
+
+if __name__ == "__main__":
+    main()
