@@ -2,9 +2,12 @@
 
 from problems.uet_open_shop import UetOpenShop
 from solvers.protocol import Solver
-from solvers.uet_open_shop.greedy import Greedy
-from solvers.uet_open_shop.slot_mip import SlotMip
+from solvers.uet_open_shop.closed import ClosedForm
 
 
 def choose(instance: UetOpenShop) -> Solver:
-    return Greedy() if len(instance.jobs) > 500 or SlotMip().declines(instance) else SlotMip()
+    if not ClosedForm().declines(instance):
+        return ClosedForm()
+    from solvers.uet_open_shop.profiles import Profiles
+
+    return Profiles()

@@ -10,6 +10,7 @@ from problems.schedule import Schedule
 from solvers.jit import kernel
 from solvers.protocol import Context
 from solvers.uet_open_shop.slots import Flags, Ints, SlotProblem
+from solvers.uet_open_shop.timetable import timetable
 
 FREE = -1
 
@@ -19,24 +20,11 @@ def report(problem: SlotProblem, on_time: Flags, slots: Ints, context: Context) 
 
 
 def schedule(problem: SlotProblem, on_time: Flags, slots: Ints) -> Schedule:
-    """`slots` has a row of m slots for each job on time. The others follow, as in a flow shop."""
-    m, n = problem.jobs.machines, len(problem.instance.jobs)
-    start = np.empty((n, m), np.int64)
-    early = problem.original[on_time]
+    """`slots` has m slots for each job on time, in any order."""
+    m = problem.jobs.machines
     slots = np.ascontiguousarray(slots, np.int64).reshape(-1, m)
     machine = colour(_merged(slots.ravel(), m), m).reshape(-1, m)
-    start[early[:, None], machine] = problem.time[slots]
-
-    late = np.setdiff1d(np.arange(n), early)
-    release = np.array([problem.instance.jobs[job].release for job in late.tolist()], np.int64)
-    order, position = np.argsort(release, kind="stable"), np.arange(len(late))
-    free_from = start[early].max(initial=-1) + 1
-    first = np.maximum.accumulate(np.maximum(release[order] - position, free_from)) + position
-    start[late[order]] = first[:, None] + np.arange(m)
-
-    machine = np.tile(np.arange(m), n)
-    job = np.repeat(np.arange(n), m)
-    return Schedule(job=job, operation=machine, machine=machine, start=start, end=start + 1)
+    return timetable(problem, on_time, np.take_along_axis(slots, machine.argsort(axis=1), axis=1))
 
 
 @kernel

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.jit import kernel
-from solvers.uet_open_shop.slots import Flags, Ints, Jobs, coverage
+from solvers.jit import expired, kernel
+from solvers.uet_open_shop.slots import Flags, Floats, Ints, Jobs, coverage
 
 NOWHERE = -1
 
@@ -66,9 +66,8 @@ def assign(jobs: Jobs, on_time: Flags) -> Ints | None:
     """A row of slots for each job of the set, or None if they cannot all be on time."""
     flow = empty_flow(jobs)
     chosen = np.flatnonzero(on_time)
-    if all(admit(flow, job) for job in chosen[np.argsort(jobs.due[chosen], kind="stable")].tolist()):
-        return flow.slots[chosen]
-    return None
+    order = chosen[np.argsort(jobs.due[chosen], kind="stable")]
+    return flow.slots[chosen] if admit_all(flow, order, np.array([np.inf])) == len(order) else None
 
 
 def overloaded(flow: Flow) -> Ints:
@@ -77,22 +76,43 @@ def overloaded(flow: Flow) -> Ints:
 
 
 @kernel
+def admit_all(flow: Flow, order: Ints, timer: Floats) -> int:
+    """Admit jobs until one is refused or time runs out, and return how many there were."""
+    for count, job in enumerate(order):
+        if not admit(flow, job) or expired(timer):
+            return count
+    return len(order)
+
+
+@kernel
 def admit(flow: Flow, job: int) -> bool:
     """Put a late job on time, if that can be done by moving the others."""
-    for _ in range(flow.jobs.machines):
+    if push(flow, job) == flow.jobs.machines:
+        flow.on_time[job] = True
+    else:
+        dismiss(flow, job)
+    return flow.on_time[job]
+
+
+@kernel
+def push(flow: Flow, job: int) -> int:
+    """Give a job without slots as many as it can get, up to m, and return their number."""
+    m, direct = flow.jobs.machines, 0
+    for slot in range(flow.jobs.release[job], flow.jobs.due[job]):
+        if flow.load[slot] < m:
+            _move(flow, job, np.int64(NOWHERE), slot)
+            direct += 1
+            if direct == m:
+                break
+    for unit in range(direct, m):
         slot = _search(flow, job)
         if slot == NOWHERE:
-            dismiss(flow, job)
-            return False
-        mover = flow.came_from[slot]
-        while True:
-            vacated = flow.came_by[mover]
-            _move(flow, mover, vacated, slot)
-            if mover == job:
-                break
-            slot, mover = vacated, flow.came_from[vacated]
-    flow.on_time[job] = True
-    return True
+            return unit
+        while slot != NOWHERE:
+            mover = flow.came_from[slot]
+            _move(flow, mover, flow.came_by[mover], slot)
+            slot = flow.came_by[mover]
+    return m
 
 
 @kernel

@@ -8,14 +8,13 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
-from numpy.typing import NDArray
 
 from problems.uet_open_shop import UetOpenShop
 from solvers.jit import kernel, seconds_left
 from solvers.protocol import Context
 from solvers.uet_open_shop.colouring import report
 from solvers.uet_open_shop.flow import Flow, admit, dismiss, empty_flow
-from solvers.uet_open_shop.slots import Ints, Jobs, slot_problem
+from solvers.uet_open_shop.slots import Floats, Ints, Jobs, SlotProblem, heaviest_first, slot_problem
 
 NEIGHBOURS = 20
 """An exchange looks at so many jobs on each side, in the order of releases."""
@@ -33,17 +32,21 @@ class Greedy:
 
     def solve(self, instance: UetOpenShop, context: Context) -> None:
         problem = slot_problem(instance)
-        flow = empty_flow(problem.jobs)
+        flow = construct(problem, context)
         order, reserve = heaviest_first(problem.jobs), reporting_time(problem.jobs)
-        fill(flow, order, context.timer, reserve)
-        report(problem, flow.on_time, flow.slots[flow.on_time], context)
         while self.exchanges and exchange(flow, order, context.timer, reserve):
             report(problem, flow.on_time, flow.slots[flow.on_time], context)
 
 
-def heaviest_first(jobs: Jobs) -> Ints:
-    """Among equal weights the earlier due date goes first, which is optimal for one machine."""
-    return np.lexsort((jobs.due, -jobs.weight))
+def construct(problem: SlotProblem, context: Context) -> Flow:
+    """Apply the greedy rule, and report its schedule."""
+    flow = empty_flow(problem.jobs)
+    if flow.slots.size * problem.jobs.machines > 10**7:
+        # Admitting a single job may then outlast the time in hand.
+        report(problem, flow.on_time, flow.slots[flow.on_time], context)
+    fill(flow, heaviest_first(problem.jobs), context.timer, reporting_time(problem.jobs))
+    report(problem, flow.on_time, flow.slots[flow.on_time], context)
+    return flow
 
 
 def reporting_time(jobs: Jobs) -> float:
@@ -52,7 +55,7 @@ def reporting_time(jobs: Jobs) -> float:
 
 
 @kernel
-def fill(flow: Flow, order: Ints, timer: NDArray[np.float64], reserve: float) -> None:
+def fill(flow: Flow, order: Ints, timer: Floats, reserve: float) -> None:
     """Admit those late jobs of `order` that fit, until `reserve` seconds are left."""
     for job in order:
         if seconds_left(timer) <= reserve:
@@ -62,7 +65,7 @@ def fill(flow: Flow, order: Ints, timer: NDArray[np.float64], reserve: float) ->
 
 
 @kernel
-def exchange(flow: Flow, order: Ints, timer: NDArray[np.float64], reserve: float) -> bool:
+def exchange(flow: Flow, order: Ints, timer: Floats, reserve: float) -> bool:
     """Try once to replace each job on time, the lightest first. True if that has gained weight."""
     weight, on_time = flow.jobs.weight, flow.on_time
     near, improved = np.empty(2 * NEIGHBOURS + 1, np.int64), False

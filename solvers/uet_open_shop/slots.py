@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from problems.uet_open_shop import UetOpenShop
 
 Ints = NDArray[np.int64]
+Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 
 
@@ -50,6 +51,11 @@ def slot_problem(instance: UetOpenShop) -> SlotProblem:
     time = ranges(first_new, reach)
     jobs = Jobs(m, np.searchsorted(time, release), np.searchsorted(time, due), weight[original])
     return SlotProblem(instance, jobs, original, time, int(weight.sum()))
+
+
+def heaviest_first(jobs: Jobs) -> Ints:
+    """Among equal weights the earlier due date goes first, which is optimal for one machine."""
+    return np.lexsort((jobs.due, -jobs.weight))
 
 
 def ranges(start: Ints, stop: Ints) -> Ints:
