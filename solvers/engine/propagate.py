@@ -7,7 +7,7 @@ from typing import Any
 
 from solvers.engine.lean import inlined, lean, part
 from solvers.engine.rules.dispatch import apply
-from solvers.engine.rules.tasks import NEVER, Ints, describe
+from solvers.engine.rules.tasks import NEVER, Ints, describe, insert_sorted
 from solvers.engine.store import CLOSED, NOBODY, Store, copy_cells, linked, raise_end, raise_start
 from solvers.jit import expired
 
@@ -46,40 +46,37 @@ def follow_arcs(store: Store) -> bool:
 @inlined
 def _load(store: Store, resource: Any, side: int) -> int:
     """Sort the resource's slots by start, and describe those that are not closed as tasks."""
-    order, start, slots = store.order[side], store.start[side], store.slots
-    for place in range(resource.first + 1, resource.stop):
+    order, releases = store.order[side, resource.first : resource.stop], store.releases
+    for place in range(len(order)):
         slot = order[place]
-        key = start[slots[slot].activity]
-        while place > resource.first and start[slots[order[place - 1]].activity] > key:
-            order[place] = order[place - 1]
-            place -= 1
-        order[place] = slot
+        insert_sorted(releases, order, place, store.start[side, store.slots[slot].activity], slot)
     count = 0
-    for slot in order[resource.first : resource.stop]:
-        if store.mark[slot] != CLOSED:
-            activity, demand = slots[slot].activity, slots[slot].demand
-            deadline = -store.start[1 - side, activity]
-            describe(
-                store.tasks[count], activity, start[activity], deadline, store.duration[activity], demand
-            )
+    for place in range(len(order)):
+        if store.mark[order[place]] != CLOSED:
+            slot = store.slots[order[place]]
+            deadline, duration = -store.start[1 - side, slot.activity], store.duration[slot.activity]
+            describe(store.tasks[count], slot.activity, releases[place], deadline, duration, slot.demand)
             count += 1
     return count
 
 
 @inlined
 def _follow_leaders(store: Store, resource: Any, side: int) -> None:
-    """Followers start after their leader; on the mirror image it starts after they all have had time."""
+    """Followers start after their leader; on the mirror image it starts after they all have had time.
+
+    That sum holds only in the order of the starts, so it takes them as they were when sorted.
+    """
     order, finish = store.order[side, resource.first : resource.stop], store.finish
     for slot in order:
         finish[store.slots[slot].activity] = -NEVER
-    for slot in order:
-        leader, follower = store.leader[slot], store.slots[slot].activity
+    for place in range(len(order)):
+        leader, follower = store.leader[order[place]], store.slots[order[place]].activity
         if leader == NOBODY:
             continue
         if side == 0:
             raise_start(store, side, follower, store.end[side, leader])
         else:
-            finish[leader] = max(finish[leader], store.start[side, follower]) + store.duration[follower]
+            finish[leader] = max(finish[leader], store.releases[place]) + store.duration[follower]
             raise_start(store, side, leader, max(finish[leader], store.end[side, follower]))
 
 

@@ -50,6 +50,7 @@ class Store(NamedTuple):
     links: Ints
     queue: Ints
     queued: Ints
+    releases: Ints
     finish: Ints
     status: NDArray[Any]
     tasks: Tasks
@@ -87,6 +88,7 @@ def build_store(model: Model, horizon: int, timer: NDArray[np.float64]) -> Store
         *(links_from, links),
         np.zeros((2, size), np.int64),
         np.zeros((2, size), np.int64),
+        np.zeros(size, np.int64),
         np.zeros(size, np.int64),
         records(2, "head waiting cursor effort expired"),
         *workspace(max(counts, default=0), every_rule),

@@ -159,7 +159,7 @@ def example(capacity, *activities):
     return tuple(activity(*fields) for fields in activities), capacity
 
 
-# The activity of interest comes first. Fields: release, deadline, duration, demand, earliest end, latest start.
+# The activity of interest comes first: release, deadline, duration, demand, earliest end, latest start.
 EXAMPLES = {
     "A": example(1, (0, 101, 1), (0, 3, 1), (0, 3, 1), (0, 3, 1)),
     "B": example(1, (0, 20, 10), (0, 10, 1)),
