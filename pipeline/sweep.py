@@ -72,21 +72,20 @@ def run_sweep(experiment: Experiment, options: Options, out: Console, err: Conso
     """Tables go to `out`, and progress to `err`."""
     draft = Draft.of(experiment)
     with writing(experiment.output) as writer:
-        earlier = ResultFolder(writer.path)
+        earlier = writer.earlier
         copied = _copy_instances(options.instances_from, writer)
         catalogue = Catalogue(writer.add_instance, copied or earlier.plan.instances)
         plan, lineup = draft.plan(catalogue, trust_stored=bool(copied))
         left = _remainder(plan, lineup, writer.path, earlier.provenance["code"], options)
         writer.begin(experiment.resolved, plan.after(earlier.plan), _invocation(experiment), lineup.code)
         _keep_code(experiment, lineup.sources, writer.path / CODE)
-        del earlier, catalogue
+        del catalogue
         err.print(Text(_opening(left)), soft_wrap=True)
         executed, stopped_by = _execute(experiment, lineup, left, writer, err) if left.count else (0, None)
         del left, plan
         writer.sync()
-        results = write_results(ResultFolder(writer.path))
-        failed = results.filter("current", pl.col("status").is_in(FAILED)).height
-        del results
+        write_results(writer.path)
+        failed = int(ResultFolder(writer.path).results()["status"].is_in(FAILED).sum())
         if stopped_by:
             return Sweep(writer.path, executed, stopped_by, failed)
         report = write_report([writer.path], writer.path, out)
@@ -141,7 +140,7 @@ def _jobs(left: Remainder, writer: Writer, under_way: dict[str, Run]) -> Iterato
                 PackedInstance(writer.instance_text(instance), instance.name, instance.problem_class),
             )
         under_way[run.id] = run
-        identity = {"run_id": run.id, "instance_id": instance.id, "solver_id": solver.id}
+        identity: dict[str, object] = {"run_id": run.id, "instance_id": instance.id, "solver_id": solver.id}
         identity |= {"seed": run.seed, "code": solver.code}
         yield Job(last[1], solver.target, solver.parameters, solver.limits, run.seed, identity)
 

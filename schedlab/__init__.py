@@ -11,10 +11,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from pipeline.report.compare import Comparison
-
     from generators.stream import Stream
     from pipeline.outcome import Outcome
+    from pipeline.report.compare import Comparison
     from pipeline.store.folder import ResultFolder
     from pipeline.sweep import Sweep
     from problems.errors import InputError, ScheduleError

@@ -4,12 +4,12 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from pipeline.report.build import Report, write_report
 from rich.console import Console
 
 from pipeline.plan.compose import load_generator, load_words
 from pipeline.plan.origins import generated
 from pipeline.report import compare as comparison
+from pipeline.report.build import Report, write_report
 from pipeline.rerun import rerun_sweep
 from pipeline.resume import Remainder
 from pipeline.sweep import Options, Sweep, run_sweep

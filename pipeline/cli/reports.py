@@ -9,7 +9,7 @@ from pipeline.plan.compose import load_report_section
 from pipeline.report import compare as comparison
 from pipeline.report.build import write_report
 from pipeline.store.folder import ResultFolder
-from pipeline.store.writer import refresh_results
+from pipeline.store.writer import write_results
 
 
 def report(options: Namespace) -> int:
@@ -20,7 +20,7 @@ def report(options: Namespace) -> int:
         config = dict(folders[0].config.get("report") or {}) if config is None else config
         config["best_values"] = [str(options.best_values.absolute())]
     if out == folders[0].path:
-        refresh_results(folders[0])
+        write_results(out)
     made = write_report(options.folders, out, Console(), config)
     print(f"Report: {out}")
     return 1 if len(made.contradictions) else 0

@@ -58,7 +58,7 @@ class Clock:
         """Start the clock, and watch for imports and compilation until the block ends."""
         global _running
         # Every import that misses sys.modules goes through this function, `import_module` included.
-        machinery: Any = importlib._bootstrap  # type: ignore[attr-defined]
+        machinery: Any = importlib._bootstrap
         load = machinery._find_and_load
 
         def load_off_clock(name: str, *arguments: Any) -> Any:

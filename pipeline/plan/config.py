@@ -114,7 +114,7 @@ class Config(Section):
     @classmethod
     def _have_targets(cls, data: dict[str, Any]) -> dict[str, Any]:
         for group in ("generator", "solver"):
-            sections = data.get(f"{group}s")
+            sections: Any = data.get(f"{group}s")
             for key, section in sections.items() if isinstance(sections, dict) else ():
                 if not isinstance(section, dict) or "_target_" not in section:
                     others = [str(other) for other in sections if other != key]

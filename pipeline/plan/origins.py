@@ -48,7 +48,7 @@ class InstanceClass:
             try:
                 made = self.generator.generate(int(self.origin(replicate)[:15], 16))
                 several = isinstance(made, Iterable) and not isinstance(made, Instance | dict)
-                for position, instance in enumerate(made if several else [made]):  # type: ignore[arg-type]
+                for position, instance in enumerate(made if several else [made]):
                     if not isinstance(instance, Instance):
                         raise InputError(f"generate must return instances, not {type(instance).__name__}")
                     place = f"{replicate}.{position}" if several else replicate
@@ -67,7 +67,7 @@ def instance_classes(experiment: Experiment) -> list[InstanceClass]:
     for target in experiment.config.problems:
         with naming("problems"):
             load(target, experiment.base)
-    classes = []
+    classes: list[InstanceClass] = []
     with naming("generators"):
         count = sum(grid.size(section.grid) * section.replicates for section in sections.values())
         if count > MOST_INSTANCES:

@@ -123,7 +123,7 @@ def _merge(tree: dict[str, Any], path: list[str], value: Any) -> None:
 
 
 def _delete(tree: dict[str, Any], path: list[str], override: Override) -> None:
-    holders = [tree]
+    holders: list[Any] = [tree]
     for part in path[:-1]:
         holders = [inner for h in holders for inner in (_blocks(h) if part == "grid" else [h.get(part)])]
         holders = [holder for holder in holders if isinstance(holder, dict)]

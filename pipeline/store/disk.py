@@ -20,7 +20,8 @@ class Journal:
         self._path = path
         self._file = os.open(path, os.O_RDWR | os.O_CREAT, 0o666)
         self.size = self._whole_lines()
-        os.ftruncate(self._file, self.size)
+        if self.size < os.fstat(self._file).st_size:
+            os.ftruncate(self._file, self.size)
 
     def append(self, lines: bytes) -> int:
         """Add whole lines, or else none of them, and return where they begin."""

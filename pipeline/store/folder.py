@@ -9,6 +9,7 @@ import polars as pl
 import yaml
 from pydantic import ConfigDict
 
+from pipeline.environment import source_hash
 from pipeline.store.plan import InstanceEntry, Plan
 from pipeline.store.records import read_records
 from pipeline.store.results import pending_frame, results_frame
@@ -68,11 +69,31 @@ class ResultFolder:
     @cached_property
     def planned(self) -> int:
         """The number of runs that the config asks for."""
-        return self.plan.size()
+        return self._derived["planned"] if self._derived else self.plan.size()
+
+    @cached_property
+    def copies(self) -> dict[str, str]:
+        """For each instance that equals an earlier one, that one's id."""
+        if self._derived:
+            return self._derived["copies"]
+        return {entry.id: entry.content for entry in self.plan.instances if entry.id != entry.content}
+
+    def stamp(self) -> list[Any]:
+        """It changes whenever the plan, the record or the code that reads them does."""
+        found = [(self.path / name).stat() for name in (PLAN, RUNS) if (self.path / name).exists()]
+        return [source_hash("pipeline/store"), *([s.st_ino, s.st_size, s.st_mtime_ns] for s in found)]
+
+    @property
+    def up_to_date(self) -> bool:
+        """Whether results.parquet was derived from the plan and the record as they are."""
+        return bool(self._derived)
 
     def results(self, everything: bool = False) -> pl.DataFrame:
         """One row a finished run of the config; with `everything`, of earlier configs too."""
-        return results_frame(self.plan, self._records, everything)
+        if not self._derived:
+            return results_frame(self.plan, self._records, everything)
+        frame = pl.read_parquet(self.path / RESULTS, glob=False)
+        return frame if everything or frame["current"].all() else frame.filter("current")
 
     def pending(self) -> pl.DataFrame:
         """The labels, parameters and limits of the planned runs that have no result yet."""
@@ -100,14 +121,28 @@ class ResultFolder:
         return read_records(self.path / RUNS)
 
     @cached_property
+    def _derived(self) -> dict[str, Any]:
+        """The notes in results.parquet, which is ten times quicker to read than the record; none if stale."""
+        try:
+            with (self.path / RESULTS).open("rb") as file:
+                notes = json.loads(pl.read_parquet_metadata(file)["schedlab"])
+            return notes if notes["stamp"] == self.stamp() else {}
+        except (OSError, KeyError, ValueError, pl.exceptions.PolarsError):
+            return {}
+
+    @cached_property
+    def _places(self) -> pl.DataFrame:
+        return read_records(self.path / RUNS, ["run_id", "details_start", "details_length"])
+
+    @cached_property
     def _instances(self) -> dict[str, InstanceEntry]:
         return {entry.id: entry for entry in self.plan.instances}
 
     def _details(self, run_id: str) -> dict[str, Any]:
-        row = self._records["run_id"].index_of(run_id)
+        row = self._places["run_id"].index_of(run_id)
         if row is None:
             raise InputError(f"{self.path} has no run {run_id!r}")
-        start, length = self._records["details_start"][row], self._records["details_length"][row]
+        start, length = self._places["details_start"][row], self._places["details_length"][row]
         try:
             details = json.loads(self._read(DETAILS, start, length))
         except (OSError, ValueError):

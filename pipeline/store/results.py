@@ -137,7 +137,7 @@ def _free(name: str, owner: str, taken: Collection[str]) -> str:
 
 
 def _flatten(parameters: dict[str, Any], prefix: str = "") -> dict[str, Any]:
-    flat = {}
+    flat: dict[str, Any] = {}
     for name, value in parameters.items():
         flat |= _flatten(value, f"{prefix}{name}.") if isinstance(value, dict) else {f"{prefix}{name}": value}
     return flat

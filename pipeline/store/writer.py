@@ -7,7 +7,6 @@ from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 from typing import Any
 
-import polars as pl
 import yaml
 
 from pipeline.store import folder as files
@@ -26,7 +25,9 @@ class Writer:
     def __init__(self, path: Path, instances: Journal, details: Journal, runs: Journal) -> None:
         self.path = path
         self._instances, self._details, self._runs = instances, details, runs
-        self._provenance = ResultFolder(path).provenance
+        self.earlier = ResultFolder(path)
+        """The folder as it was found."""
+        self._provenance = self.earlier.provenance
         self._unsynced_since: float | None = None
 
     def add_instance(self, text: bytes) -> int:
@@ -39,7 +40,9 @@ class Writer:
         self, config: dict[str, Any], plan: Plan, invocation: dict[str, Any], code: dict[str, Any]
     ) -> None:
         self._instances.sync()
-        plan.write(self.path / files.PLAN)
+        if plan != self.earlier.plan:
+            plan.write(self.path / files.PLAN)
+        del self.earlier.plan
         replace(self.path / files.CONFIG, yaml.safe_dump(config, sort_keys=False, allow_unicode=True))
         self._provenance["invocations"].append(invocation)
         self._provenance["code"] |= code
@@ -91,16 +94,12 @@ def writing(path: Path) -> Iterator[Writer]:
         writer.sync()
 
 
-def write_results(folder: ResultFolder) -> pl.DataFrame:
-    """Derive results.parquet from the record."""
-    frame = folder.results(everything=True)
-    with replacing(folder.path / files.RESULTS) as file:
-        frame.write_parquet(file)
-    return frame
-
-
-def refresh_results(folder: ResultFolder) -> None:
-    """Bring results.parquet up to date after a killed sweep, or during one."""
-    derived, record = folder.path / files.RESULTS, folder.path / files.RUNS
-    if record.exists() and (not derived.exists() or derived.stat().st_mtime < record.stat().st_mtime):
-        write_results(folder)
+def write_results(path: Path) -> None:
+    """Derive results.parquet from the record, unless it is up to date."""
+    folder = ResultFolder(path)
+    stamp = folder.stamp()  # before the record is read, which a sweep under way may extend
+    if not folder.up_to_date:
+        frame = folder.results(everything=True)
+        notes = {"stamp": stamp, "planned": folder.planned, "copies": folder.copies}
+        with replacing(path / files.RESULTS) as file:
+            frame.write_parquet(file, metadata={"schedlab": json.dumps(notes)})

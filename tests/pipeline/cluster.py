@@ -11,7 +11,7 @@ import psutil
 from pipeline.execute.embedded import import_ray, without_api_server
 from tests.pipeline.lab import Lab, wait_for
 
-RUNS = 200
+RUNS = 1000
 NODE = {"num_cpus": 1, "memory": 2**30, "object_store_memory": 2**27}
 
 
@@ -38,7 +38,7 @@ def add_outdated_node(cluster, lab):
 def scenario(cluster, lab):
     second = cluster.add_node(**NODE)
     address = f"cluster.address={cluster.address}"
-    lab.write(RUNS, {"seconds": 0.15})
+    lab.write(RUNS, {"seconds": 0.3})
     assert "fits no node" in lab.finish(lab.start(address, "limits.threads=2"), code=2)
 
     driver = lab.start(address)
@@ -47,7 +47,7 @@ def scenario(cluster, lab):
     (lab.folder / "toy.py").unlink()
     snapshots = [lab.snapshot()]
     solver_ancestors(lab)[2].kill()
-    advance(lab, 10)
+    advance(lab, 5)
     snapshots.append(lab.snapshot())
     cluster.remove_node(second, allow_graceful=False)
     outdated = add_outdated_node(cluster, lab)
@@ -55,8 +55,9 @@ def scenario(cluster, lab):
     assert not [p for p in psutil.Process(outdated).children(recursive=True) if "warden" in str(p.cmdline())]
     before = {call[4] for call in lab.calls()}
     cluster.add_node(**NODE)
+    wait_for(lambda: {call[4] for call in lab.calls()} - before, lambda: "the node that joined got no run")
+    lab.hurry()
     console = lab.finish(driver)
-    assert {call[4] for call in lab.calls()} - before, "the node that joined got no run"
     assert "a worker was lost" in console
     assert "ortools: " in console
     lab.assert_complete(RUNS, *snapshots)
@@ -68,9 +69,9 @@ def main():
     ray = import_ray(loopback=True)
     from ray.cluster_utils import Cluster
 
-    temp = tempfile.mkdtemp(prefix="sl-", dir="/tmp")
+    temp = os.environ["RAY_TMPDIR"] = tempfile.mkdtemp(prefix="sl-", dir="/tmp")
     with without_api_server(ray):
-        cluster = Cluster(True, head_node_args=NODE | {"include_dashboard": False, "temp_dir": temp})
+        cluster = Cluster(True, head_node_args=NODE | {"include_dashboard": False})
         try:
             scenario(cluster, Lab(sys.argv[1]))
         finally:

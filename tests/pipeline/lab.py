@@ -78,6 +78,10 @@ class Lab:
         lines = path.read_text().splitlines() if path.exists() else []
         return [line.split()[1:] for line in lines if line.startswith(kind)]
 
+    def hurry(self):
+        """From now on the toy solver does not take its `seconds`."""
+        Path(f"{self.environment['TOY_CALLS']}.hurry").touch()
+
     def processes(self):
         """Every live process that was started from this lab, however it has detached itself."""
         found = []
@@ -114,7 +118,7 @@ def wait_for(condition, detail=lambda: "", seconds=120):
 
 
 def namespace(flags, setup):
-    """A command prefix for private namespaces in which `setup` has run; skips the test where there are none."""
+    """A command prefix for private namespaces in which `setup` has run. Without any, the test is skipped."""
     prefix = ["unshare", f"-r{flags}", "sh", "-c", f'{setup} && exec "$@"', "sh"]
     if not shutil.which("unshare") or subprocess.run([*prefix, "true"], capture_output=True).returncode:
         pytest.skip(f"this machine gives no private namespace for: {setup}")

@@ -9,6 +9,7 @@ import sys
 import time
 from contextlib import suppress
 from ipaddress import ip_address
+from itertools import pairwise
 
 import psutil
 import pytest
@@ -59,11 +60,11 @@ def test_embedded_ray_stays_on_loopback_and_one_core_runs_one_at_a_time(lab):
     assert addresses
     assert all((getattr(a, "ipv4_mapped", None) or a).is_loopback for a in map(ip_address, addresses))
     starts = sorted(float(call[5]) for call in lab.calls())
-    assert all(later - earlier >= 0.3 for earlier, later in zip(starts, starts[1:], strict=False))
+    assert all(later - earlier >= 0.3 for earlier, later in pairwise(starts))
 
 
 def test_a_sweep_continues_after_signals_and_kills_at_random_moments(lab):
-    lab.write(300, {"seconds": 0.03})
+    lab.write(600, {"seconds": 0.05})
     moments, snapshots = random.Random(1), []
     for number in (signal.SIGKILL, signal.SIGINT, signal.SIGKILL, signal.SIGTERM):
         before, driver = len(lab.records()), lab.start()
@@ -76,8 +77,9 @@ def test_a_sweep_continues_after_signals_and_kills_at_random_moments(lab):
         lab.finish(driver, -number if number == signal.SIGKILL else 128 + number)
         lab.assert_no_process_left()
         snapshots.append(lab.snapshot())
-    assert "are done already" in lab.finish(lab.start())
-    lab.assert_complete(300, *snapshots)
+    lab.hurry()
+    assert lab.run().executed == 600 - len(snapshots[-1][0])
+    lab.assert_complete(600, *snapshots)
 
 
 def test_killing_the_driver_leaves_no_solver_and_no_child_of_one(lab):
@@ -105,7 +107,7 @@ def test_a_full_disk_stops_the_sweep_and_loses_nothing(lab, tmp_path):
 
 
 def test_a_run_that_fits_no_node_is_refused(lab):
-    with pytest.raises(ValueError, match="needs 4096 threads .* fits no node"):
+    with pytest.raises(ValueError, match=r"needs 4096 threads .* fits no node"):
         lab.run("limits.threads=4096")
 
 

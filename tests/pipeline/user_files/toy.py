@@ -59,7 +59,8 @@ class Solver:
         getattr(self, f"_{self.does}")(instance, context)
 
     def _solve(self, instance, context):
-        time.sleep(self.seconds)
+        if not os.path.exists(f"{os.environ.get('TOY_CALLS')}.hurry"):
+            time.sleep(self.seconds)
         context.report_schedule(pieces(1), 2)
         context.report_counters(nodes=7)
         context.report_optimal()
