@@ -37,7 +37,7 @@ class Rcpsp(Instance):
         for index, job in enumerate(self.jobs):
             if len(job.demands) != len(self.capacities):
                 raise ValueError(
-                    f"job {index} has {len(job.demands)} demands, but there are {len(self.capacities)} capacities"
+                    f"job {index} has {len(job.demands)} demands, for {len(self.capacities)} capacities"
                 )
             for resource, (demand, capacity) in enumerate(zip(job.demands, self.capacities, strict=True)):
                 if job.duration and demand > capacity:

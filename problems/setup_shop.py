@@ -75,7 +75,7 @@ class SetupShop(Instance):
         for index, job in enumerate(self.jobs):
             if job.machines and max(job.machines) >= self.machines:
                 raise ValueError(
-                    f"job {index} names machine {max(job.machines)}, but machines count from 0 to {self.machines - 1}"
+                    f"job {index} names machine {max(job.machines)}, but the last is {self.machines - 1}"
                 )
             if job.family >= families:
                 raise ValueError(
@@ -90,7 +90,7 @@ class SetupShop(Instance):
         return self.setups[machine % len(self.setups)]
 
     def ceilings(self) -> tuple[int, int]:
-        """No schedule without needless waiting has a larger makespan, and none at all a larger total setup."""
+        """No schedule without needless waiting has a larger makespan, and none a larger total setup."""
         longest = max(max(row) for s in self.setups for row in (*s.between, s.initial or (0,)))
         teardown = max(max(s.teardown or (0,)) for s in self.setups)
         setup = len(self.jobs) * longest

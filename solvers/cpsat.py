@@ -1,7 +1,7 @@
 """CP-SAT under a run's limits, reporting each schedule and bound as it is found."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -16,7 +16,8 @@ from solvers.protocol import Context, Unsupported, now
 
 Values = NDArray[np.int64]
 """A solution: the value of variable `x` is `values[x.index]`."""
-Decode = Callable[[Values], Pieces]
+Decode = Callable[[Values], Pieces | None]
+"""Turns a solution into a schedule, or reports it by itself and returns None."""
 
 _FIELDS = sat_parameters_pb2.SatParameters.DESCRIPTOR.fields_by_name
 _BOUND_PAUSE = 0.01
@@ -62,7 +63,8 @@ def solve_model(
     its own conclusions from the result.
     """
     parameters = parameters or {}
-    exact = exact and not parameters.get("fix_variables_to_their_hinted_value")
+    restricted = bool(parameters.get("fix_variables_to_their_hinted_value"))
+    exact = exact and not restricted
     solver = _solver({"num_workers": context.threads, "random_seed": context.seed % 2**31, **parameters})
     workers = solver.parameters.num_search_workers or solver.parameters.num_workers
     if not 1 <= workers <= context.threads:
@@ -84,6 +86,8 @@ def solve_model(
         raise RuntimeError(f"CP-SAT refuses the model: {reason}")
 
     result = _result(solver, status)
+    if restricted:
+        return replace(result, bound=None, optimal=False, infeasible=False)
     if exact:
         _report(result, context)
     return result
@@ -123,7 +127,8 @@ class _Listener(cp_model.CpSolverSolutionCallback):
 
     def on_solution_callback(self) -> None:
         try:
-            self._context.report_schedule(self._decode(_values(self.response_proto)))
+            if (pieces := self._decode(_values(self.response_proto))) is not None:
+                self._context.report_schedule(pieces)
             if self._exact:
                 self._context.report_counters(branches=self.num_branches, conflicts=self.num_conflicts)
         except Exception as error:

@@ -1,0 +1,2 @@
+# Job shops with random routes and uniform durations
+_target_: generators.shops.RandomJobShop

@@ -1,0 +1,2 @@
+# Open shops with uniform durations
+_target_: generators.shops.RandomOpenShop

@@ -1,0 +1,2 @@
+# Taillard's 60 open shops, from his seeds
+_target_: generators.taillard.TaillardOpenShop

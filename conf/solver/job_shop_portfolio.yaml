@@ -1,0 +1,2 @@
+# Local search, then CP-SAT from its schedule
+_target_: solvers.shops.portfolio.JobShopPortfolio

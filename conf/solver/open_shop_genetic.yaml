@@ -1,0 +1,2 @@
+# Genetic search on lists of operations
+_target_: solvers.shops.search.OpenShopGenetic

@@ -1,0 +1,127 @@
+"""Simulated annealing for HF||Cmax, on the order in which jobs enter the first stage.
+
+Later stages serve jobs as they arrive, except that any two neighbours in a queue may be marked to change
+places. Rounds alternate between the shop and its mirror image, and each pair is longer than the last.
+"""
+
+import math
+from itertools import count
+
+import numpy as np
+
+from solvers.jit import kernel
+from solvers.shops.chance import Chance, below, chance_of, fraction, shift
+from solvers.shops.incumbent import Incumbent
+from solvers.shops.search import SLICE, Column, Search
+
+HOT, COLD = 0.06, 0.015
+"""The temperatures at the start and the end of a round, as shares of the mean duration."""
+GROWTH = 1.3
+
+
+def annealing(incumbent: Incumbent) -> Search:
+    network, chance = incumbent.network, chance_of(incumbent.context.seed)
+    size, stages = len(network), len(network.capacity)
+    forwards = np.array(network.duration).reshape(-1, stages).T
+    jobs, mean = forwards.shape[1], forwards.mean()
+    for turn in count():
+        way = -1 if turn % 2 else 1
+        durations, machines = forwards[::way].copy(), np.array(network.capacity[::way])
+        order = np.argsort(way * incumbent.start[(0 if way == 1 else stages - 1) :: stages], kind="stable")
+        swaps, best = np.zeros_like(durations), np.full_like(durations, 2**62)
+        length = int(200 * jobs * GROWTH ** (turn // 2))
+        steps = 1 + min(SLICE // size, length // 10)
+        for done in range(0, length, steps):
+            temperature = mean * HOT * (COLD / HOT) ** (done / length)
+            anneal(durations, machines, order, swaps, best, steps, temperature, chance)
+            ends = best if way == 1 else (best.max() - best + durations)[::-1]
+            incumbent.offer(ends.T.ravel())
+            yield steps * size
+
+
+@kernel
+def _decode(
+    durations: Column,
+    machines: Column,
+    order: Column,
+    swaps: Column,
+    ends: Column,
+    queue: Column,
+    free: Column,
+) -> int:
+    stages, jobs = durations.shape
+    makespan = 0
+    for place in range(jobs):
+        queue[place] = order[place]
+    for stage in range(stages):
+        if stage:
+            for place in range(1, jobs):
+                job = queue[place]
+                while place and ends[stage - 1, queue[place - 1]] > ends[stage - 1, job]:
+                    queue[place] = queue[place - 1]
+                    place -= 1
+                queue[place] = job
+        for machine in range(machines[stage]):
+            free[machine] = 0
+        for place in range(jobs - 2 if stage else -1, -1, -1):
+            if swaps[stage, queue[place]]:
+                queue[place], queue[place + 1] = queue[place + 1], queue[place]
+        for place in range(jobs):
+            job = queue[place]
+            arrival = ends[stage - 1, job] if stage else 0
+            first = 0
+            for machine in range(1, machines[stage]):
+                if free[machine] < free[first]:
+                    first = machine
+            if durations[stage, job]:
+                free[first] = arrival = max(arrival, free[first]) + durations[stage, job]
+            ends[stage, job] = arrival
+            makespan = max(makespan, arrival)
+    return makespan
+
+
+@kernel
+def anneal(
+    durations: Column,
+    machines: Column,
+    order: Column,
+    swaps: Column,
+    best: Column,
+    steps: int,
+    temperature: float,
+    chance: Chance,
+) -> None:
+    """Take `steps` steps from `order` and `swaps`, keeping the best ends in `best`."""
+    stages, jobs = durations.shape
+    ends, queue, free = np.empty_like(durations), np.empty(jobs, np.int64), np.empty(jobs, np.int64)
+    record, current = best.max(), 2**62
+    for step in range(steps + 1):
+        kind, one, other, stage = (
+            below(chance, 3),
+            below(chance, jobs),
+            below(chance, jobs),
+            below(chance, stages),
+        )
+        if step:
+            _change(order, swaps, kind, one, other, stage)
+        makespan = _decode(durations, machines, order, swaps, ends, queue, free)
+        if makespan < record:
+            record = makespan
+            for row in range(stages):
+                for job in range(jobs):
+                    best[row, job] = ends[row, job]
+        if makespan - current <= -temperature * math.log(fraction(chance)):
+            current = makespan
+        else:
+            _change(order, swaps, kind, other, one, stage)
+
+
+@kernel
+def _change(order: Column, swaps: Column, kind: int, one: int, other: int, stage: int) -> None:
+    """The same call with `one` and `other` exchanged undoes it."""
+    if kind == 0:
+        shift(order, one, other)
+    elif kind == 1:
+        order[one], order[other] = order[other], order[one]
+    else:
+        swaps[stage, (one + other) % len(order)] ^= 1

@@ -1,0 +1,9 @@
+"""The strongest method for job_shop."""
+
+from problems.job_shop import JobShop
+from solvers.protocol import Solver
+from solvers.shops.portfolio import JobShopPortfolio
+
+
+def choose(instance: JobShop) -> Solver:
+    return JobShopPortfolio()

@@ -1,0 +1,77 @@
+"""Tabu search for J||Cmax, restarted from blends of the best schedules that it has found.
+
+A weighted mean of two schedules' ends keeps the order of every job, so it orders the machines without a
+cycle, somewhere between the two. A step takes O(n) for n operations, plus the moves that it weighs.
+"""
+
+import numpy as np
+
+from solvers.job_shop.moves import NODE, TABU_SLOTS, Graph, walk
+from solvers.shops.chance import below, chance_of, fraction
+from solvers.shops.dispatch import dispatch
+from solvers.shops.incumbent import Incumbent
+from solvers.shops.network import Network
+from solvers.shops.search import SLICE, Column, Search
+
+TENURE = 4
+FIRST_POOL = 6
+STALL = 20
+"""A walk ends after this many steps an operation without improvement."""
+
+
+def tabu_search(incumbent: Incumbent) -> Search:
+    network, chance = incumbent.network, chance_of(incumbent.context.seed)
+    size = len(network)
+    steps = 1 + min(SLICE // size, STALL * size // 2)
+    pool: list[Column] = []
+    room, rejected = FIRST_POOL, 0
+    origin = incumbent.end
+    while True:
+        graph, tabu = _graph(network, origin), np.zeros(TABU_SLOTS, np.int64)
+        best = np.full(size, 2**62)
+        clock = improved = 0
+        while clock - improved < STALL * size:
+            improved = max(improved, walk(graph, best, tabu, clock, steps, TENURE, incumbent.bound, chance))
+            clock += steps
+            incumbent.offer(best)
+            yield steps * size
+        rejected = 0 if _admit(pool, room, best) else rejected + 1
+        if rejected > 2 * room:
+            pool, room, rejected = [], 2 * room, 0
+        if len(pool) < room:
+            origin = np.array(dispatch(network, [-int(t * (0.5 + fraction(chance))) for t in network.tail]))
+        else:
+            one = below(chance, room)
+            other = (one + 1 + below(chance, room - 1)) % room
+            weight = 30 + below(chance, 41)
+            origin = weight * pool[one] + (100 - weight) * pool[other]
+
+
+def _admit(pool: list[Column], room: int, ends: Column) -> bool:
+    """Add a schedule in place of a close relative, or else of the worst, if it is better than that one."""
+    if len(pool) < room:
+        pool.append(ends)
+        return True
+    distances = [np.abs(ends - member).mean() for member in pool]
+    close = min(distances) < 0.25 * np.median(distances)
+    rival = np.argmin(distances if close else [-member.max() for member in pool])
+    if ends.max() >= pool[rival].max():
+        return False
+    pool[rival] = ends
+    return True
+
+
+def _graph(network: Network, ends: Column) -> Graph:
+    """Machines ordered by `ends`. An operation of duration 0 is on none."""
+    none = len(network)
+    graph = np.zeros(none + 1, NODE)
+    graph["duration"][:none], graph["job"][:none] = network.duration, network.job
+    for link in ("job_before", "job_after", "before", "after"):
+        graph[link] = none
+    chained = np.flatnonzero(np.diff(network.job) == 0)
+    graph["job_after"][chained], graph["job_before"][chained + 1] = chained + 1, chained
+    for users in network.users:
+        operations = np.array([operation for operation, _ in users], np.int64)
+        sequence = operations[np.argsort(ends[operations], kind="stable")]
+        graph["after"][sequence[:-1]], graph["before"][sequence[1:]] = sequence[1:], sequence[:-1]
+    return graph

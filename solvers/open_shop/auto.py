@@ -1,0 +1,9 @@
+"""The strongest method for open_shop."""
+
+from problems.open_shop import OpenShop
+from solvers.protocol import Solver
+from solvers.shops.portfolio import OpenShopPortfolio
+
+
+def choose(instance: OpenShop) -> Solver:
+    return OpenShopPortfolio()

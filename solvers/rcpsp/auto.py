@@ -1,0 +1,9 @@
+"""The strongest method for rcpsp."""
+
+from problems.rcpsp import Rcpsp
+from solvers.protocol import Solver
+from solvers.shops.portfolio import RcpspPortfolio
+
+
+def choose(instance: Rcpsp) -> Solver:
+    return RcpspPortfolio()

@@ -1,0 +1,1 @@
+"""The shop with alternative machines and sequence-dependent setups."""

@@ -1,0 +1,146 @@
+"""Simulated annealing on a setup shop's list of jobs, for the first criterion with a little of the second.
+
+A move takes a job past a few others of its machine or group, with the predecessors or successors that must
+come along, and may change its machine. A step costs O(n). Each round is longer than the last.
+"""
+
+import math
+from collections.abc import Iterator
+from itertools import count
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solvers.jit import kernel
+from solvers.setup_shop.plan import IDLE, Best, Plan, Shop
+from solvers.shops.chance import Chance, below, chance_of, fraction
+from solvers.shops.search import SLICE, Column
+from solvers.shops.serial import Arcs, arcs_of
+
+HOT, COLD = 0.1, 0.01
+"""The temperatures at the start and the end of a round, as shares of the mean duration or setup."""
+SECOND = 0.5
+"""What the second criterion weighs in the energy, divided by the number of machines if it is the setup."""
+JOB = np.dtype([(name, np.int64) for name in ("duration", "family", "group", "machine", "end", "carried")])
+
+
+class Tables(NamedTuple):
+    jobs: NDArray[Any]
+    setups: Column
+    before: Arcs
+    after: Arcs
+    machines: Arcs
+    machine_count: int
+    weights: tuple[int, int]
+    energy: tuple[float, float]
+
+
+def annealing(best: Best) -> Iterator[int]:
+    """Offer plans to `best`, and yield the effort of each slice, for ever."""
+    shop, chance = best.shop, chance_of(best.context.seed)
+    tables = _tables(shop)
+    unit = tables.jobs["duration"].mean() if shop.instance.first == "makespan" else tables.setups.mean()
+    for turn in count():
+        order, machines = np.array(best.plan.placements()).T.copy()
+        tables.jobs["machine"][order] = machines
+        length = 100 * shop.size * 2**turn
+        steps = 1 + min(SLICE // shop.size, length // 10)
+        for done in range(0, length, steps):
+            temperature = unit * HOT * (COLD / HOT) ** (done / length)
+            found = np.full((shop.size, 2), -1)
+            anneal(tables, order, found, best.plan.objective, steps, temperature, chance)
+            if found[0, 0] >= 0:
+                best.offer(Plan.of(shop, found.tolist()))
+            yield steps * shop.size
+
+
+def _tables(shop: Shop) -> Tables:
+    jobs = np.zeros(shop.size, JOB)
+    jobs["duration"], jobs["family"], jobs["group"] = shop.duration, shop.family, shop.group
+    kept = [*range(max(shop.family) + 1), IDLE]
+    setups = np.array([np.array(table)[np.ix_(kept, kept)] for table in shop.setups])
+    machines = shop.instance.machines
+    energy = (1.0, SECOND / machines) if shop.instance.first == "makespan" else (SECOND / shop.size, 1.0)
+    lists = (arcs_of(shop.predecessors), arcs_of(shop.successors), arcs_of(shop.machines))
+    return Tables(jobs, setups, *lists, machines, shop.weights, energy)
+
+
+@kernel
+def _evaluate(
+    tables: Tables, order: Column, free: Column, family: Column, group_free: Column
+) -> tuple[int, int]:
+    """The makespan and the total setup."""
+    jobs, setups, before = tables.jobs, tables.setups, tables.before
+    free[:], family[:], group_free[:] = 0, IDLE, 0
+    makespan = total = 0
+    own_tables = len(setups) > 1
+    for index in order:
+        job = jobs[index]
+        setup = setups[job.machine * own_tables, family[job.machine], job.family]
+        start = max(free[job.machine] + setup, group_free[job.group])
+        for arc in range(before.first[index], before.first[index + 1]):
+            start = max(start, jobs[before.items[arc]].end)
+        job.end = free[job.machine] = group_free[job.group] = start + job.duration
+        family[job.machine] = job.family
+        makespan, total = max(makespan, job.end), total + setup
+    for machine in range(len(free)):
+        total += setups[machine * own_tables, family[machine], IDLE]
+    return makespan, total
+
+
+@kernel
+def _carry(
+    jobs: NDArray[Any], ties: Arcs, order: Column, source: int, step: int, passes: int, load: Column
+) -> None:
+    """Move the job at `source` by `step` until it has passed `passes` rivals, with those tied to it."""
+    moved = jobs[order[source]]
+    moved.carried, carried, place = 1, 0, source
+    while 0 <= place < len(order) and passes:
+        index = order[place]
+        if jobs[index].carried:
+            load[carried] = index
+            carried += 1
+            for arc in range(ties.first[index], ties.first[index + 1]):
+                jobs[ties.items[arc]].carried = 1
+        else:
+            order[place - step * carried] = index
+            passes -= jobs[index].machine == moved.machine or jobs[index].group == moved.group
+        place += step
+    moved.carried = 0
+    for rank in range(carried):
+        index = order[place - step * (carried - rank)] = load[rank]
+        for arc in range(ties.first[index], ties.first[index + 1]):
+            jobs[ties.items[arc]].carried = 0
+
+
+@kernel
+def anneal(
+    tables: Tables, order: Column, found: Column, record: int, steps: int, temperature: float, chance: Chance
+) -> None:
+    """Take `steps` steps, and leave in `found` the placements of the best plan below `record`, if any."""
+    jobs, options, size = tables.jobs, tables.machines, len(order)
+    free, family = np.empty(tables.machine_count, np.int64), np.empty(tables.machine_count, np.int64)
+    scratch, kept = np.empty(size, np.int64), order.copy()
+    makespan, setup = _evaluate(tables, order, free, family, scratch)
+    current = tables.energy[0] * makespan + tables.energy[1] * setup
+    for _ in range(steps):
+        source = below(chance, size)
+        index = order[source]
+        machine, choices = jobs[index].machine, options.first[index + 1] - options.first[index]
+        jobs[index].machine = options.items[options.first[index] + below(chance, choices)]
+        passes = int(-2 * math.log(fraction(chance))) + (jobs[index].machine == machine)
+        step = 2 * below(chance, 2) - 1
+        _carry(jobs, tables.after if step > 0 else tables.before, order, source, step, passes, scratch)
+        makespan, setup = _evaluate(tables, order, free, family, scratch)
+        if tables.weights[0] * makespan + tables.weights[1] * setup < record:
+            record = tables.weights[0] * makespan + tables.weights[1] * setup
+            for place in range(size):
+                found[place, 0], found[place, 1] = order[place], jobs[order[place]].machine
+        energy = tables.energy[0] * makespan + tables.energy[1] * setup
+        if energy - current <= -temperature * math.log(fraction(chance)):
+            current, origin, copy = energy, order, kept
+        else:
+            jobs[index].machine, origin, copy = machine, kept, order
+        for place in range(size):
+            copy[place] = origin[place]

@@ -1,0 +1,1 @@
+"""Methods that job shops, open shops, hybrid flow shops and projects share."""

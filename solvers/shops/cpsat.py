@@ -1,0 +1,84 @@
+"""CP-SAT for shops and projects, from the dispatching rules' schedule and the one-resource bound."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass, field
+from typing import Any, ClassVar
+
+import numpy as np
+
+from problems.job_shop import JobShop
+from solvers.cpsat import Result, Values, check_parameters, solve_model
+from solvers.job_shop.nested import nested_model
+from solvers.protocol import Context
+from solvers.shops.dispatch import first_incumbent
+from solvers.shops.incumbent import Incumbent
+from solvers.shops.model import TUNED, interval_model
+from solvers.shops.network import Shop, count_operations
+
+MOST_OPERATIONS = 20_000
+MOST_PAIRS = 100_000
+"""Of operations on one machine, in a preemptive job shop."""
+
+
+def too_large(shop: Shop) -> str | None:
+    if (operations := count_operations(shop)) > MOST_OPERATIONS:
+        return f"the model would have {operations} operations, more than {MOST_OPERATIONS}"
+    if isinstance(shop, JobShop) and shop.preemptive:
+        counts = Counter(machine for job in shop.jobs for machine in job.machines)
+        if (pairs := sum(math.comb(count, 2) for count in counts.values())) > MOST_PAIRS:
+            return f"the preemptive model would have {pairs} pairs of operations, more than {MOST_PAIRS}"
+    return None
+
+
+def search_model(incumbent: Incumbent, parameters: dict[str, Any], seconds: float | None = None) -> Result:
+    """Solve the incumbent's model, and leave in it what was found and proven."""
+    model = (nested_model if incumbent.network.preemptive else interval_model)(incumbent)
+    ends = np.array([end.index for end in model.end])
+
+    def take(values: Values) -> None:
+        incumbent.offer(values[ends])
+
+    result = solve_model(model.cp, incumbent.context, take, parameters, seconds=seconds)
+    if result.bound is not None:
+        incumbent.bound = max(incumbent.bound, round(result.bound))
+    return result
+
+
+@dataclass(frozen=True)
+class _CpSat:
+    tuned: bool = True
+    """False leaves CP-SAT's own defaults under `parameters`."""
+    parameters: dict[str, Any] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        check_parameters(self.parameters)
+
+    def declines(self, instance: Shop) -> str | None:
+        return too_large(instance)
+
+    def solve(self, instance: Shop, context: Context) -> None:
+        incumbent = first_incumbent(instance, context)
+        context.report_counters(branches=0, conflicts=0, deterministic_time=0)
+        if not incumbent.settled:
+            search_model(incumbent, (TUNED if self.tuned else {}) | self.parameters)
+
+
+class JobShopCpSat(_CpSat):
+    name: ClassVar[str] = "job_shop_cpsat"
+    problems: ClassVar[tuple[str, ...]] = ("job_shop",)
+
+
+class OpenShopCpSat(_CpSat):
+    name: ClassVar[str] = "open_shop_cpsat"
+    problems: ClassVar[tuple[str, ...]] = ("open_shop",)
+
+
+class HybridFlowShopCpSat(_CpSat):
+    name: ClassVar[str] = "hybrid_flow_shop_cpsat"
+    problems: ClassVar[tuple[str, ...]] = ("hybrid_flow_shop",)
+
+
+class RcpspCpSat(_CpSat):
+    name: ClassVar[str] = "rcpsp_cpsat"
+    problems: ClassVar[tuple[str, ...]] = ("rcpsp",)

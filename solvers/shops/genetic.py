@@ -1,0 +1,144 @@
+"""A genetic search on lists of operations, for projects, open shops and preemptive job shops.
+
+A child takes the middle of its list in the other parent's order. Its schedule is then pushed to the right
+and back to the left, which never lengthens it; with preemption these are the derivations K and J (Baptiste,
+thesis, section 12.3.3). A population that has converged gives way to one twice as large.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solvers.jit import kernel
+from solvers.shops.chance import Chance, below, chance_of, fraction, shift
+from solvers.shops.dispatch import dispatch, priorities
+from solvers.shops.incumbent import Incumbent
+from solvers.shops.search import SLICE, Column, Search
+from solvers.shops.serial import NEVER, Arcs, Tables, arcs_of, generate, tables_of
+
+FIRST_SIZE = 16
+STALL = 40
+"""A population has converged after so many children a member without a better best."""
+_COST = 12
+"""The effort of a child, for each operation."""
+
+
+class Population(NamedTuple):
+    orders: Column
+    ends: Column
+    makespans: Column
+
+
+def genetic_search(incumbent: Incumbent) -> Search:
+    network, context = incumbent.network, incumbent.context
+    chance, size = chance_of(context.seed), len(network)
+    project = tables_of(network), arcs_of(network.predecessors), arcs_of(network.successors)
+    topological, urgency = np.array(network.order), priorities(network, "most_work")
+    members, ends = FIRST_SIZE, incumbent.end
+    while True:
+        population = Population(*np.zeros((2, members, size), np.int64), np.zeros(members, np.int64))
+        for member in range(members):
+            order = population.orders[member]
+            order[:] = topological[np.argsort(ends[topological], kind="stable")]
+            population.makespans[member] = justify(*project, order, population.ends[member], context.timer)
+            if population.makespans[member] < incumbent.makespan:
+                incumbent.offer(population.ends[member])
+            yield 10 * _COST * size
+            ends = np.array(dispatch(network, [int(u * (64 + 64 * fraction(chance))) for u in urgency]))
+        children, stalled = 1 + min(SLICE // (_COST * size), STALL * members // 4), 0
+        while stalled < STALL * members:
+            before = population.makespans.min()
+            breed(*project, population, children, chance, context.timer)
+            best = population.makespans.argmin()
+            stalled = stalled + children if population.makespans[best] == before else 0
+            if population.makespans[best] < incumbent.makespan:
+                incumbent.offer(population.ends[best])
+            yield _COST * children * size
+        members = min(2 * members, max(FIRST_SIZE, 2**22 // size))
+
+
+@kernel
+def justify(
+    tables: Tables, before: Arcs, after: Arcs, order: Column, end: Column, timer: NDArray[np.float64]
+) -> int:
+    """Schedule forwards, backwards and forwards again, and leave `order` sorted for the last pass."""
+    makespan = generate(tables, before, order, end, timer)
+    for arcs in (after, before):
+        if makespan == NEVER:
+            break
+        _latest_first(order, end)
+        makespan = generate(tables, arcs, order, end, timer)
+    return makespan
+
+
+@kernel
+def _latest_first(order: Column, end: Column) -> None:
+    """Insertion sort, since lists come nearly sorted. Ties are reversed, to keep operations of duration 0."""
+    for place in range(1, len(order)):
+        operation = order[place]
+        while place and end[order[place - 1]] > end[operation]:
+            order[place] = order[place - 1]
+            place -= 1
+        order[place] = operation
+    for place in range(len(order) // 2):
+        order[place], order[-1 - place] = order[-1 - place], order[place]
+
+
+@kernel
+def _cross(mother: Column, father: Column, child: Column, taken: Column, chance: Chance) -> None:
+    size = len(child)
+    one, other = below(chance, size + 1), below(chance, size + 1)
+    taken[:] = 0
+    count = 0
+    for parent, stop in ((mother, min(one, other)), (father, max(one, other)), (mother, size)):
+        for operation in parent:
+            if count < stop and not taken[operation]:
+                child[count], taken[operation] = operation, 1
+                count += 1
+
+
+@kernel
+def _mutate(order: Column, place_of: Column, before: Arcs, after: Arcs, chance: Chance) -> None:
+    """Move an operation to anywhere between its last predecessor and its first successor."""
+    for place, operation in enumerate(order):
+        place_of[operation] = place
+    source = below(chance, len(order))
+    operation, low, high = order[source], 0, len(order) - 1
+    for arc in range(before.first[operation], before.first[operation + 1]):
+        low = max(low, place_of[before.items[arc]] + 1)
+    for arc in range(after.first[operation], after.first[operation + 1]):
+        high = min(high, place_of[after.items[arc]] - 1)
+    shift(order, source, low + below(chance, high - low + 1))
+
+
+@kernel
+def breed(
+    tables: Tables,
+    before: Arcs,
+    after: Arcs,
+    population: Population,
+    children: int,
+    chance: Chance,
+    timer: NDArray[np.float64],
+) -> None:
+    """A child replaces the nearer of its parents, unless it is worse."""
+    orders, ends, makespans = population
+    members, size = orders.shape
+    child, end, scratch = np.empty(size, np.int64), np.empty(size, np.int64), np.empty(size, np.int64)
+    for _ in range(children):
+        mother, father = below(chance, members), below(chance, members)
+        _cross(orders[mother], orders[father], child, scratch, chance)
+        for _ in range(1 + below(chance, 3)):
+            _mutate(child, scratch, before, after, chance)
+        makespan = justify(tables, before, after, child, end, timer)
+        lead = 0.0
+        for operation in range(size):
+            lead += abs(end[operation] - ends[father, operation]) - abs(
+                end[operation] - ends[mother, operation]
+            )
+        rival = mother if lead >= 0 else father
+        if makespan <= makespans[rival]:
+            makespans[rival] = makespan
+            for operation in range(size):
+                orders[rival, operation], ends[rival, operation] = child[operation], end[operation]

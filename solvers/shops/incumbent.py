@@ -1,0 +1,68 @@
+"""The best schedule and bound of a run, which its methods share."""
+
+import heapq
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from problems.schedule import Schedule
+from solvers.job_shop.jackson import jackson_schedule
+from solvers.protocol import Context
+from solvers.shops.network import Network
+
+Ends = Sequence[int] | NDArray[np.int64]
+"""When each operation ends. With preemption, these are deadlines that some schedule meets."""
+
+
+class Incumbent:
+    def __init__(self, network: Network, context: Context) -> None:
+        self.network, self.context = network, context
+        self.makespan = sum(network.duration) + 1
+        self.bound = 0
+        self.start = self.end = np.zeros(len(network), np.int64)
+
+    @property
+    def settled(self) -> bool:
+        """Whether the makespan is proven optimal or the time is up."""
+        return self.makespan <= self.bound or self.context.expired()
+
+    def offer(self, ends: Ends) -> None:
+        """Keep and report the schedule if it is the best so far."""
+        end = np.array(ends, dtype=np.int64)
+        if self.network.preemptive:
+            self.offer_pieces(*jackson_schedule(self.network, end.tolist()))
+        elif end.max() < self.makespan:
+            self.offer_pieces(np.arange(len(end)), end - self.network.duration, end)
+
+    def offer_pieces(
+        self, owner: NDArray[np.int64], start: NDArray[np.int64], end: NDArray[np.int64]
+    ) -> None:
+        """The same for pieces, of which `owner` gives the operations."""
+        if end.max() >= self.makespan:
+            return
+        network = self.network
+        self.makespan = int(end.max())
+        self.start, self.end = np.full(len(network), self.makespan), np.zeros(len(network), np.int64)
+        np.minimum.at(self.start, owner, start)
+        np.maximum.at(self.end, owner, end)
+        machine = self._stage_machines() if network.problem == "hybrid_flow_shop" else network.machine
+        job, operation, machines = np.array([network.job, network.operation, machine])[:, owner]
+        self.context.report_schedule(
+            Schedule(job=job, operation=operation, machine=machines, start=start, end=end), self.makespan
+        )
+
+    def prove(self, bound: int) -> None:
+        if bound > self.bound:
+            self.bound = bound
+            self.context.report_bound(bound)
+
+    def _stage_machines(self) -> list[int]:
+        """In order of their starts, give the operations of a stage the machine that was free first."""
+        machine, start, end = [0] * len(self.network), self.start.tolist(), self.end.tolist()
+        for users, capacity in zip(self.network.users, self.network.capacity, strict=True):
+            free = [(0, unit) for unit in range(capacity)]
+            for operation in sorted((operation for operation, _ in users), key=start.__getitem__):
+                machine[operation] = free[0][1]
+                heapq.heapreplace(free, (end[operation], machine[operation]))
+        return machine
