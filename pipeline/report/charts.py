@@ -16,9 +16,9 @@ from pipeline.report.wording import counted, file_name, heading, printable, show
 from pipeline.stats import curves
 from pipeline.stats.filters import require
 from pipeline.stats.ranking import Contest, contests
-from pipeline.stats.runs import Runs
+from pipeline.stats.runs import Runs, numbered
 from pipeline.stats.statistic import Statistic
-from pipeline.stats.summaries import Grouping, summarise
+from pipeline.stats.summaries import Grouping, evaluate, summarise
 from problems.errors import InputError
 
 MOST_SERIES = 12
@@ -73,6 +73,12 @@ def charts(runs: Runs, ranked: list[Contest], report: ReportSpec, warn: Callable
         title = ": ".join(filter(None, [spec.title, subject if parts or not spec.title else ""]))
         name = unused(file_name(name, *parts), made)
         scales = {axis: value for axis in ("log_x", "log_y") if (value := getattr(spec, axis)) is not None}
+        dots = {axis: [v for series in chart.series for v in getattr(series, axis[-1])] for axis in scales}
+        if chart.kind in ("scaling", "scatter") and any(
+            scales[a] and min(dots[a], default=0) <= 0 for a in dots
+        ):
+            warn(f"Figure {name} has values that a logarithmic axis cannot show, so it keeps its own scales.")
+            scales = {}
         made[name] = replace(chart, name=name, title=printable(title), **scales)
 
     for contest in ranked[:DEFAULT_CONTESTS] if report.figures is None else ():
@@ -181,9 +187,11 @@ class _Maker:
             x = x.median().over((x.rank("min") - 1).cast(pl.Int64) * MOST_STEPS // pl.len())
             caption += f" Instances are grouped into {MOST_STEPS} ranges at most, each drawn at its median."
         frame = self.runs.frame.with_columns(_x=x.cast(pl.Float64))
-        grouping, known = Grouping(["_solver", "_x"], ["_x"]), col("_x").is_not_null()
-        cells = summarise(replace(self.runs, frame=frame), statistic, known, grouping, self.report.shift)
-        cells = cells.join(frame.group_by("_solver", "_x").agg(col("_proven").all()), on=["_solver", "_x"])
+        grouping = Grouping(numbered(frame, "_solver", "_x"), frame["_x"], self.runs.repeated)
+        each = evaluate(frame, statistic, col("_x").is_not_null())
+        cells = summarise(each, statistic, grouping, self.report.shift)
+        points = frame.select("_solver", "_x", col("_proven").all().over("_solver", "_x"))
+        cells = cells.hstack(points[cells["_cell"]])
         hollow = ~col("_proven") if seconds else col("charged") + col("undefined") > 0
         cells = (
             cells.drop_nulls("value")

@@ -69,10 +69,11 @@ class Comparison:
         terminal.show_list(console, "Contradictions", self.contradictions, "bold red")
         terminal.show_list(console, "Warnings", self.warnings, "bold yellow")
         for kind, count in self.counts.items():
-            rows = self.pairs.filter(change=kind).head(MOST_CHANGES).iter_rows(named=True)
+            most = 5 if kind in changes.TIMING else MOST_CHANGES
+            lines = [_line(row) for row in self.pairs.filter(change=kind).head(most).iter_rows(named=True)]
             style = "bold red" if kind in changes.REGRESSIONS else "bold"
             title = f"{'Other changes' if kind == 'other' else kind.capitalize()} ({count:,})"
-            terminal.show_list(console, title, [_line(row) for row in rows], style, count, MOST_CHANGES)
+            terminal.show_list(console, title, lines, style, count, most)
         for side, frame in (("A", self.only_a), ("B", self.only_b)):
             lines = [
                 f"{instance}, {solver}" for instance, solver in frame["instance", "solver"].head(10).rows()

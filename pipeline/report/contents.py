@@ -74,6 +74,8 @@ def _add_default_tables(report: Report, sweeps: Sweeps, spec: ReportSpec) -> Non
         suffixes.append(unused(file_name(contest.problem), suffixes))
         suffix = f"_{suffixes[-1]}" if len(report.contests) > 1 else ""
         main.append(standings.ranking_table(f"ranking{suffix}", contest, spec))
+        if contest.instances > 1:
+            details.append(standings.intervals_table(f"intervals{suffix}", contest, spec))
         if contest.tests:
             details.append(standings.tests_table(f"significance{suffix}", contest, spec))
     report.main_tables += [table for table in main if table.name not in spec.tables]

@@ -1,7 +1,7 @@
 """The rows and columns of a declared table, and which runs fall into each cell."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import polars as pl
@@ -11,6 +11,7 @@ from pipeline.report.spec import STATISTIC, TableSpec
 from pipeline.report.wording import printable, shown
 from pipeline.stats.filters import matching, require
 from pipeline.stats.runs import Runs, numbered
+from pipeline.stats.summaries import Grouping
 from problems.errors import InputError, unknown
 
 MOST_COLUMNS = 500
@@ -20,21 +21,25 @@ MOST_COLUMNS = 500
 class Block:
     """Rows that divide the table's runs among them."""
 
-    runs: Runs
-    """Its frame numbers each run's `_row` and `_column`, its `_side` (the column, whichever the solver) and
-    its `_contest` (row and column, whichever the solver). Each number is the index of the first such run."""
     rows: pl.DataFrame
     """`_row` and the labels, in order."""
+    keys: pl.DataFrame
+    """For each run its `_row`, `_column`, `_side` (the column, whichever the solver), `_contest` (row and
+    column, whichever the solver) and `_spot` (row and side), each as the index of the first such run."""
+    own: Grouping
+    shared: Grouping
+    """For the statistics that describe instances: its cells are the spots."""
     pooled: bool
+    """Some cell holds several solvers' runs on one instance."""
 
 
 class Grid:
     def __init__(self, runs: Runs, spec: TableSpec, labels: Mapping[str, str]) -> None:
-        self._spec, self._labels = spec, labels
+        self._spec, self._labels, self._repeated = spec, labels, runs.repeated
         frame, self._solver_order = select(runs, spec.where, spec.solvers)
         if not frame["_table"].any():
             raise InputError("no finished run meets its filter")
-        self._runs = replace(runs, frame=frame)
+        self.frame = frame
         named = {*spec.rows, *(spec.columns or ["solver"]), *(c for block in spec.blocks for c in block)}
         for column in sorted(named - {STATISTIC}):
             if require(frame, column).dtype.is_nested():
@@ -43,10 +48,10 @@ class Grid:
         levels = self._default_levels() if spec.columns is None else spec.columns
         self.levels = [*levels, *[STATISTIC] * (STATISTIC not in levels)]
         self.across = [level for level in self.levels if level != STATISTIC]
-        sides = [column for column in self.across if column not in self.of_solver]
-        frame = frame.with_columns(_column=_numbered(frame, self.across), _side=_numbered(frame, sides))
-        self._runs = replace(runs, frame=frame)
-        if frame.filter("_table")["_column"].n_unique() > MOST_COLUMNS:
+        self._sides = [column for column in self.across if column not in self.of_solver]
+        frame = frame.with_columns(_column=_numbered(frame, self.across), _side=_numbered(frame, self._sides))
+        self.frame = frame
+        if frame["_column"].filter(frame["_table"]).n_unique() > MOST_COLUMNS:
             raise InputError(f"it would have over {MOST_COLUMNS} columns; move some to `rows`")
         self._places = {column: self._sorted([column])[column].to_list() for column in self.across}
         self.stubs = ["selection"] * bool(spec.blocks) + list(spec.rows)
@@ -63,7 +68,7 @@ class Grid:
             elif shared and level in self.of_solver:
                 path.append((-1, ""))
             else:
-                value = self._runs.frame[level][run]
+                value = self.frame[level][run]
                 bare = level in ("solver", "solver_key", "method", "problem", "generator", "instance_class")
                 text = self.text(value) if bare else f"{self.text(level)} = {self.text(value)}"
                 path.append((self._places[level].index(value), text))
@@ -85,7 +90,7 @@ class Grid:
         """Whether some cell has two solvers' runs on one instance."""
         if "solver" in keys:
             return False
-        frame = self._runs.frame
+        frame = self.frame
         pairs = frame.select(*keys, "_unit", "_solver").filter(
             frame.select(col("_table") & matching(frame, where)).to_series()
         )
@@ -101,9 +106,11 @@ class Grid:
     def _block(self, marginal: Sequence[str], kept: Sequence[str]) -> Block:
         keys = [*marginal, *kept]
         instance_keys = [column for column in keys if column not in self.of_solver]
-        frame = self._runs.frame
-        contest = _numbered(frame, [*instance_keys, "_side"])
+        frame = self.frame
+        contest = _numbered(frame, [*instance_keys, *self._sides])
         frame = frame.with_columns(_row=_numbered(frame, keys), _contest=contest)
+        frame = frame.with_columns(_spot=numbered(frame, "_row", "_side") if self._sides else "_row")
+        cell = numbered(frame, "_row", "_column") if self.across else frame["_row"]
         rows = self._sorted(keys, frame)
         labels = [self._selection(rows, marginal)] * bool(self._spec.blocks)
         for column in self._spec.rows:
@@ -113,7 +120,13 @@ class Grid:
         named = rows.select("_row", *(label.alias(f"_{index}") for index, label in enumerate(labels)))
         own = [statistic.where for statistic in self._spec.statistics if not statistic.measure.shared]
         pooled = any(self._pools([*keys, *self.across], where) for where in own)
-        return Block(replace(self._runs, frame=frame), named, pooled)
+        return Block(
+            rows=named,
+            keys=frame.select("_row", "_column", "_side", "_contest", "_spot"),
+            own=Grouping(cell, contest, self._repeated or pooled),
+            shared=Grouping(frame["_spot"], contest, self._repeated or "solver" not in keys),
+            pooled=pooled,
+        )
 
     def _selection(self, rows: pl.DataFrame, columns: Sequence[str]) -> pl.Series:
         parts = [f"{self.text(column)} = " + self._texts(rows[column]) for column in columns]
@@ -127,7 +140,7 @@ class Grid:
     def _sorted(self, keys: Sequence[str], frame: pl.DataFrame | None = None) -> pl.DataFrame:
         """The table's distinct values of `keys`: numbers rising, and text in the order of the config."""
         if frame is None:
-            frame = self._runs.frame.with_columns(_row=_numbered(self._runs.frame, keys))
+            frame = self.frame.with_columns(_row=_numbered(self.frame, keys))
         rows = frame.select(*keys, "_row", "_table").filter("_table").unique("_row").sort("_row")
         order: list[pl.Expr | pl.Series] = []
         for key in keys:

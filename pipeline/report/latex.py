@@ -2,15 +2,18 @@
 
 import re
 import unicodedata
+from collections.abc import Iterator
 from functools import cache
 from itertools import accumulate
 
 from pipeline.report.table import Cell, Table
 
 PAGE_ROWS = 40
-SIZES = ((70, r"\small"), (82, r"\footnotesize"), (100, r"\scriptsize"))
+SIZES = ((70, r"\small"), (75, r"\footnotesize"), (80, r"\scriptsize"))
 """The characters that fit the text width of the article class, at each size."""
 HEADING_WIDTH = 9
+LABEL_WIDTH = 28
+"""A longer label is wrapped."""
 
 _SPECIAL = {
     **{character: f"\\{character}" for character in "&%$#_{}"},
@@ -76,16 +79,16 @@ def latex(table: Table) -> str:
     """One float, or several where the table is too long or too wide for a page."""
     widths = [_width(table, column) for column in range(len(table.header))]
     stubs = list(range(table.stubs))
-    panels = table.panels(widths, max(SIZES[-1][0] - sum(widths[: table.stubs]), 30))
+    panels = table.panels(widths, max(SIZES[-1][0] - sum(widths[: table.stubs]), 20))
     widest = max(sum(widths[column] for column in stubs + panel) for panel in panels)
     size = next((command for room, command in SIZES if widest <= room), SIZES[-1][1])
-    parts = [(start, panel) for panel in panels for start in range(0, max(len(table.rows), 1), PAGE_ROWS)]
+    parts = [(rows, panel) for panel in panels for rows in _pages(table)]
     lines = [r"% Needs \usepackage{booktabs}"]
-    for index, (start, panel) in enumerate(parts):
+    for index, (rows, panel) in enumerate(parts):
         label = re.sub(r"[^\w.-]", "-", table.name, flags=re.ASCII)
         caption = f"\\caption{{{escaped(table.title)}{' (continued)' * (index > 0)}}}"
         lines += [r"\begin{table}[htbp]", r"\centering", caption + f"\\label{{tab:{label}}}" * (index == 0)]
-        lines += [size + r"\setlength{\tabcolsep}{4pt}", *_tabular(table, stubs + panel, start)]
+        lines += [size + r"\setlength{\tabcolsep}{4pt}", *_tabular(table, stubs + panel, rows)]
         if table.all_notes:
             lines.append(r"\par\smallskip{\footnotesize " + escaped(" ".join(table.all_notes)) + r"\par}")
         lines.append(r"\end{table}")
@@ -94,47 +97,63 @@ def latex(table: Table) -> str:
     return "\n".join(lines) + "\n"
 
 
+def _pages(table: Table) -> Iterator[range]:
+    start, used = 0, 0
+    for row, cells in enumerate(table.rows):
+        height = max((len(_lines(cell.text, LABEL_WIDTH)) for cell in cells[: table.stubs]), default=1)
+        used += height
+        if used > PAGE_ROWS and row > start:
+            yield range(start, row)
+            start, used = row, height
+    yield range(start, len(table.rows))
+
+
 def _width(table: Table, column: int) -> int:
-    path = table.header[column]
+    path, cells = table.header[column], [row[column] for row in table.rows]
     under = sum(other[:-1] == path[:-1] for other in table.header)
-    above = -(-len(path[-2]) // under) if len(path) > 1 else 0
-    return 2 + max(above, *map(len, _lines(path[-1])), *(len(str(row[column])) for row in table.rows))
+    above = -(-max(map(len, _lines(path[-2], LABEL_WIDTH))) // under) if len(path) > 1 else 0
+    body = max((len(cell.text) + len(cell.mark) for cell in cells), default=0)
+    return 2 + max(above, *map(len, _lines(path[-1], HEADING_WIDTH)), min(body, LABEL_WIDTH))
 
 
-def _lines(heading: str) -> list[str]:
+def _lines(text: str, width: int) -> list[str]:
+    """Broken after a space or a comma, or before a bracket."""
     lines = [""]
-    for word in heading.split(" "):
-        if lines[-1] and len(lines[-1]) + len(word) >= HEADING_WIDTH:
+    for word in re.split(r"(?<=[ ,])|(?=\[)", text) if len(text) > width else [text]:
+        if lines[-1] and len(lines[-1]) + len(word.rstrip()) > width:
             lines.append("")
-        lines[-1] = f"{lines[-1]} {word}".lstrip()
-    return lines
+        lines[-1] += word
+    return [line.rstrip() for line in lines]
 
 
-def _tabular(table: Table, columns: list[int], start: int) -> list[str]:
+def _stacked(text: str, width: int, side: str, anchor: str = "b") -> str:
+    lines = [escaped(line) for line in _lines(text, width)]
+    if len(lines) == 1:
+        # A rule above would take a leading parenthesis for its option.
+        return re.sub(r"^\(", "{(}", lines[0])
+    return f"\\begin{{tabular}}[{anchor}]{{@{{}}{side}@{{}}}}" + r"\\".join(lines) + r"\end{tabular}"
+
+
+def _tabular(table: Table, columns: list[int], rows: range) -> list[str]:
     sides = ["l" if column < table.stubs else "r" for column in columns]
     lines = [f"\\begin{{tabular}}{{{''.join(sides)}}}", r"\toprule"]
     for level in range(len(table.header[0]) - 1):
         spans = table.spans(level, columns)
-        lines.append(
-            " & ".join(f"\\multicolumn{{{n}}}{{c}}{{{escaped(text)}}}" for text, n in spans) + r" \\"
-        )
+        groups = [f"\\multicolumn{{{n}}}{{c}}{{{_stacked(text, LABEL_WIDTH, 'c')}}}" for text, n in spans]
         ends = zip(spans, accumulate(n for _, n in spans), strict=True)
-        lines.append("".join(f"\\cmidrule(lr){{{end - n + 1}-{end}}}" for (text, n), end in ends if text))
-    headings = [_heading(table.header[column][-1], side) for column, side in zip(columns, sides, strict=True)]
+        rules = [f"\\cmidrule(lr){{{end - n + 1}-{end}}}" for (text, n), end in ends if text]
+        lines += [" & ".join(groups) + r" \\", "".join(rules)]
+    headings = [
+        _stacked(table.header[c][-1], HEADING_WIDTH, side) for c, side in zip(columns, sides, strict=True)
+    ]
     lines += [" & ".join(headings) + r" \\", r"\midrule"]
-    for row in range(start, min(start + PAGE_ROWS, len(table.rows))):
-        cells = [_cell(table.rows[row][column]) for column in columns]
-        if row > start:
-            cells[: table.stubs] = [escaped(table.stub(row, column)) for column in range(table.stubs)]
-            lines += [r"\midrule"] * (row in table.rules)
-        # A rule would take a leading parenthesis for its option.
-        lines.append(re.sub(r"^\(", "{(}", " & ".join(cells)) + r" \\")
+    for row in rows:
+        first, cells = row == rows[0], table.rows[row]
+        labels = [cells[column].text if first else table.stub(row, column) for column in range(table.stubs)]
+        texts = [_stacked(label, LABEL_WIDTH, "l", "t") for label in labels]
+        texts += [_cell(cells[column]) for column in columns[table.stubs :]]
+        lines += [r"\midrule"] * (row in table.rules and not first) + [" & ".join(texts) + r" \\"]
     return [*filter(None, lines), r"\bottomrule", r"\end{tabular}"]
-
-
-def _heading(text: str, side: str) -> str:
-    lines = [escaped(line) for line in _lines(text)]
-    return f"{{{lines[0]}}}" if len(lines) == 1 else f"\\shortstack[{side}]{{" + r"\\".join(lines) + "}"
 
 
 def _cell(cell: Cell) -> str:

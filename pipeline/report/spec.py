@@ -6,7 +6,7 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self, get_args
 
-from pydantic import Field, ValidationError, field_validator, model_validator
+from pydantic import Field, ValidationError, ValidationInfo, field_validator, model_validator
 
 from pipeline.stats.filters import Filter
 from pipeline.stats.statistic import MEASURES, Names, OneOrMore, Options, Over, Statistic
@@ -92,9 +92,9 @@ class ReportSpec(Options):
 
     @field_validator("tables", "figures", mode="before")
     @classmethod
-    def _named(cls, given: Any) -> Any:
+    def _named(cls, given: Any, info: ValidationInfo) -> Any:
         """A null entry is left out, so that an override can switch one off."""
-        if isinstance(given, bool):
+        if given is False or (given is True and info.field_name == "figures"):
             return None if given else {}
         if not isinstance(given, Mapping):
             raise ValueError(f"must map names to their options, not be {given!r:.60}")

@@ -13,6 +13,7 @@ from pipeline.report.tabulate import tabulate
 from pipeline.report.wording import counted, listed, number, p_value, printable
 from pipeline.stats.ranking import Contest, Test
 from pipeline.stats.runs import Runs
+from pipeline.stats.statistic import Statistic
 
 _MEASURES = {"proven": "proofs", "primal_gap": "primal gap", "time": "time", "elapsed": "elapsed time"}
 _REASONS = {
@@ -57,11 +58,7 @@ def status_table(runs: Runs, report: ReportSpec) -> Table:
 
 def ranking_table(name: str, contest: Contest, report: ReportSpec) -> Table:
     proofs = any(score["proven"] for score in contest.scores.values())
-    times = (
-        [{"of": "time.sgm", "interval": True}, "par2"]
-        if proofs
-        else [{"of": "elapsed.sgm", "interval": True}]
-    )
+    times = ["time.sgm", "par2"] if proofs else ["elapsed.sgm"]
     spec = TableSpec.model_validate(
         {
             "title": f"Ranking on {subject(contest)}",
@@ -82,6 +79,19 @@ def ranking_table(name: str, contest: Contest, report: ReportSpec) -> Table:
     added = {"rank": contest.ranks, "n": [contest.instances] * len(contest.ranks)}
     frame = table.frame.with_columns(pl.Series(column, values) for column, values in added.items())
     return replace(table, frame=frame, notes=[_RANKING_NOTE, *table.notes])
+
+
+def intervals_table(name: str, contest: Contest, report: ReportSpec) -> Table:
+    proofs = any(score["proven"] for score in contest.scores.values())
+    names = ["gap.mean", *(["time.sgm", "par10"] if proofs else ["elapsed.sgm"])]
+    spec = TableSpec(
+        title=f"Uncertainty on {subject(contest)}",
+        rows=("solver",),
+        solvers=tuple(contest.solvers),
+        counts=False,
+        statistics=tuple(Statistic(of=name, interval=True) for name in names),
+    )
+    return tabulate(name, spec, contest.runs, report, print)
 
 
 def tests_table(name: str, contest: Contest, report: ReportSpec) -> Table:

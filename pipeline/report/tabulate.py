@@ -8,15 +8,16 @@ from typing import Any
 import polars as pl
 from polars import col
 
-from pipeline.report.grid import Block, Grid
+from pipeline.report.grid import Grid
 from pipeline.report.spec import ReportSpec, TableSpec
 from pipeline.report.table import CHARGED, LEFT_OUT, SHOWN_ROWS, Cell, Table
 from pipeline.report.wording import heading, number, printable, unused
 from pipeline.stats.runs import Runs
 from pipeline.stats.statistic import Statistic
-from pipeline.stats.summaries import Grouping, summarise
+from pipeline.stats.summaries import evaluate, summarise
 from problems.errors import InputError
 
+_INSTANCES = Statistic(of="instances")
 _CHARGE = "100%, or the instance's worst gap if larger"
 
 
@@ -35,16 +36,17 @@ def tabulate(
     """A statistic that cannot be computed is left out with a warning; if none can, that is an error."""
     grid = Grid(runs, spec, report.labels)
     rows = pl.concat(block.rows.with_columns(_block=index) for index, block in enumerate(grid.blocks))
-    sizes = pl.concat(_sizes(block).with_columns(_block=index) for index, block in enumerate(grid.blocks))
+    counts = _cells(grid, _INSTANCES, report.shift)
+    sizes = counts.select("_block", "_spot", size="met")
     columns, faults = [], []
     for index, statistic in enumerate(_statistics(spec, sizes)):
         try:
-            cells = _cells(grid, statistic, sizes, report.shift)
+            cells = counts if statistic == _INSTANCES else _cells(grid, statistic, report.shift)
         except InputError as error:
             faults.append(f"{statistic.of}: {error}")
             continue
         digits = _digits(statistic, cells["value"])
-        cells = cells.with_columns(bold=_bold(statistic, digits))
+        cells = _with_bold(cells.join(sizes, on=["_block", "_spot"]), statistic, digits)
         for (run,), part in cells.partition_by("_column", as_dict=True).items():
             place = grid.place(run, index, heading(statistic, report.labels), statistic.measure.shared)
             aligned = rows.join(part, on=["_block", "_row"], how="left", maintain_order="left")
@@ -75,35 +77,27 @@ def tabulate(
 
 def _statistics(spec: TableSpec, sizes: pl.DataFrame) -> list[Statistic]:
     """With the count of instances first, unless that is 1 throughout or is asked for elsewhere."""
-    chosen = [moment for statistic in spec.statistics for moment in statistic.moments()]
-    if spec.over != "all":
-        own = [s.over is not None or s.measure.shared for s in chosen]
-        chosen = [
-            s if o else s.model_copy(update={"over": spec.over}) for s, o in zip(chosen, own, strict=True)
-        ]
+    chosen = []
+    for statistic in spec.statistics:
+        # The share of proofs among the solved instances would say nothing.
+        counts = statistic.measure.kind == "flag" and spec.over != "run_by_all"
+        if not (statistic.over or statistic.measure.shared or counts):
+            statistic = statistic.model_copy(update={"over": spec.over})
+        chosen += statistic.moments()
     needed = spec.counts and sizes["size"].max() != 1 and all(s.name != "instances" for s in chosen)
-    return [Statistic(of="instances")] * needed + chosen
+    return [_INSTANCES] * needed + chosen
 
 
-def _sizes(block: Block) -> pl.DataFrame:
-    """The number of instances in each row and side."""
-    frame = block.runs.frame.select("_row", "_side", "_unit", "_table").filter("_table")
-    return frame.group_by("_row", "_side").agg(size=col("_unit").n_unique())
-
-
-def _cells(grid: Grid, statistic: Statistic, sizes: pl.DataFrame, shift: float) -> pl.DataFrame:
+def _cells(grid: Grid, statistic: Statistic, shift: float) -> pl.DataFrame:
     shared, parts = statistic.measure.shared, []
-    keys = ["_row", "_side"] if shared else ["_row", "_side", "_column"]
+    values = evaluate(grid.frame, statistic, col("_table"))
     for index, block in enumerate(grid.blocks):
-        grouping = Grouping(keys, ["_contest"], pooled=shared or block.pooled)
-        cells = summarise(block.runs, statistic, col("_table"), grouping, shift)
-        parts.append(cells.with_columns(_block=index, _column=col(keys[-1])))
-    cells = pl.concat(parts).join(sizes, on=["_block", "_row", "_side"])
+        cells = summarise(values, statistic, block.shared if shared else block.own, shift)
+        parts.append(cells.hstack(block.keys[cells["_cell"]]).with_columns(_block=index))
+    cells = pl.concat(parts)
     if cells.is_empty():
         raise InputError("no finished run meets its filter")
-    if shared:
-        cells = cells.with_columns(undefined=col("met") - col("n"))
-    return cells
+    return cells.with_columns(_column="_side", undefined=col("met") - col("n")) if shared else cells
 
 
 def _digits(statistic: Statistic, values: pl.Series) -> int:
@@ -121,25 +115,34 @@ def _digits(statistic: Statistic, values: pl.Series) -> int:
     return 2 if statistic.counts else 1 if largest >= 1000 and not statistic.built_in else 3
 
 
-def _bold(statistic: Statistic, digits: int) -> pl.Expr:
+def _with_bold(cells: pl.DataFrame, statistic: Statistic, digits: int) -> pl.DataFrame:
     """The best as printed, among cells over the same instances, unless all are equal.
 
-    A cell that leaves out more runs than another is never bold, and a tie goes to the one with fewer charges.
+    A cell with more runs charged or left out than another is never bold.
     """
     if statistic.direction == "none":
-        return pl.lit(False)
-    contest, value = ["_block", "_contest"], col("value")
-    printed = value.round(digits) + pl.when(value.round(digits) == 0).then(value.sign() * 1e-300).otherwise(0)
-    score = printed if statistic.direction == "lower" else -printed
-    whole = (col("n") == col("n").max().over(contest)) & (
-        col("undefined") == col("undefined").min().over(contest)
+        return cells.with_columns(bold=False)
+    rounded = col("value").round(digits)
+    printed = pl.when(rounded == 0).then(col("value").sign() * 1e-300).otherwise(rounded)
+
+    def least(value: pl.Expr) -> pl.Expr:
+        return value.min().over("_block", "_contest")
+
+    def constant(value: pl.Expr) -> pl.Expr:
+        return least(value) == value.max().over("_block", "_contest")
+
+    score, size = printed if statistic.direction == "lower" else -printed, -col("n").cast(pl.Int64)
+    cells = cells.with_columns(fullest=size == least(size))
+    cells = cells.with_columns(
+        bold=(score == least(score))
+        & col("fullest")
+        & (col("undefined") == least(col("undefined")))
+        & (col("charged") == least(col("charged")))
+        & (constant(col("met_hash")) | statistic.over_common)
+        & constant(pl.when("fullest").then("n_hash"))
     )
-    alike = (col("met_hash").n_unique().over(contest) == 1) & (
-        col("n_hash").filter(col("n") == col("n").max()).n_unique().over(contest) == 1
-    )
-    best = (score == score.min().over(contest)) & whole & alike
-    best = (best & (col("charged") == pl.when(best).then("charged").min().over(contest))).fill_null(False)
-    return best & ~best.all().over(contest)
+    cells = cells.with_columns(col("bold").fill_null(False))
+    return cells.with_columns(bold=col("bold") & ~least(col("bold")))
 
 
 def _visible(grid: Grid) -> list[int]:

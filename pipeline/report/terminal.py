@@ -79,7 +79,7 @@ class _Layout:
         self.widths = [
             max(
                 max((cell_len(cell.text) for cell in cells[column]), default=1) + self.marks[column],
-                *(min(cell_len(word), 24) for word in table.header[column][-1].split(" ")),
+                *(min(cell_len(word), 24) for word in _words(table.header[column][-1])),
             )
             for column in columns
         ]
@@ -124,7 +124,7 @@ class _Layout:
         for level in reversed(range(len(self.table.header[0]) - 1)):
             start = 0
             for text, count in self.table.spans(level):
-                need = min(max(map(cell_len, text.split(" "))), 30)
+                need = min(max(map(cell_len, _words(text))), 30)
                 have = sum(self.widths[start : start + count]) + GAP * (count - 1)
                 self.widths[start] += max(need - have, 0)
                 start += count
@@ -167,6 +167,12 @@ class _Layout:
                 line.append(f" {cell.mark}".ljust(self.marks[column]) if self.marks[column] else "")
             line.append(" " * GAP)
         yield line
+
+
+def _words(heading: str) -> list[str]:
+    """The parts between which a heading may break: a short one stays whole, but for its unit."""
+    name = heading.split(" (")[0]
+    return [name] if len(name) <= 11 and (" = " in name or name == heading) else heading.split(" ")
 
 
 def _padded(text: str, width: int, left: bool) -> str:

@@ -6,7 +6,7 @@ from polars import col
 from pipeline.outcome import FAILED
 from pipeline.stats.measures import ANSWERED, TIME
 
-KINDS = ("newly solved", "better", "fixed", "lost", "worse", "newly failing", "other", "faster", "slower")
+KINDS = ("faster", "slower", "other", "fixed", "better", "newly solved", "worse", "newly failing", "lost")
 REGRESSIONS = ("lost", "worse", "newly failing")
 TIMING = ("faster", "slower")
 FACTOR, LEAST_SECONDS = 2.0, 0.1

@@ -82,9 +82,8 @@ def mcnemar(differences: Sample) -> Result:
 def friedman(table: Sample) -> Result:
     """The test on a table of instances by solvers, corrected for ties, and Kendall's W."""
     instances, solvers = table.shape
-    long = pl.DataFrame({"row": np.repeat(np.arange(instances), solvers), "value": table.ravel()})
-    ranks = long.select(pl.col("value").round_sig_figs(12).rank().over("row")).to_series().to_numpy()
-    centred = ranks.reshape(table.shape) - (solvers + 1) / 2
+    # Twice a rank's distance from the middle is the number of solvers below, less those above.
+    centred = sum((np.sign(table - table[:, [other]]) for other in range(solvers)), np.zeros(table.shape))
     if not centred.any():
         return Result(1.0, 0.0)
     from scipy.special import chdtrc

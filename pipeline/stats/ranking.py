@@ -96,7 +96,7 @@ def _contest(runs: Runs, shift: float) -> Contest:
         ranks=[places.index(place) + 1 for place in places],
         scores=scores,
         tests=_tests(order, samples),
-        friedman={c: inference.friedman(samples[c].T) for c in ("primal_gap", clock) if several},
+        friedman={c: inference.friedman(samples[c].T.round(9)) for c in ("primal_gap", clock) if several},
     )
 
 

@@ -2,7 +2,8 @@
 
 The added columns start with an underscore:
 
-- `_unit` numbers the instances, `_content` their distinct contents and `_solver` the solvers.
+- `_unit` numbers the instances, `_content` their distinct contents and `_solver` the solvers. Sums of
+  `_hash` tell sets of instances apart.
 - `_best` and `_best_bound` are the best known values, `_lower` and `_upper` the published ones, `_found` the
   best checked one, and `_tolerance` is the distance within which two values of the instance are equal.
 - `_refuted` marks a run whose claim a checked schedule contradicts. `_proven` and `_bound` leave it out.
@@ -18,6 +19,7 @@ from polars import col
 Published = Mapping[str, tuple[float | None, float | None]]
 DEFAULT_TOLERANCE = 1e-6
 SOLVER_COLUMNS = ("solver", "solver_key", "method")
+INSTANCE_COLUMNS = ("problem", "generator", "instance_class", "instance")
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,8 @@ class Runs:
         """Whether `column` describes the solver, as its name and parameters do, and not the instance."""
         if column in SOLVER_COLUMNS:
             return True
+        if column in INSTANCE_COLUMNS:
+            return False
         pairs = self.frame.select("_solver", column).unique()
         if pairs.height > pairs["_solver"].n_unique() or pairs[column].n_unique() == 1:
             return False
@@ -57,8 +61,8 @@ def prepare(
         _unit=numbered(results, "instance_id"),
         _solver=col("solver").cast(pl.Enum(solvers)).to_physical().cast(pl.UInt32),
     )
-    original = col("instance_id").replace(copies or {})
-    frame = frame.with_columns(_content=col("_unit").min().over(original) if copies else "_unit")
+    content = col("_unit").min().over(col("instance_id").replace(copies)) if copies else col("_unit")
+    frame = frame.with_columns(_content=content, _hash=col("_unit").hash() // 2**24)
     frame = _with_best_values(_with_published(frame, published or {}))
     repeated = frame.select("_unit", "_solver").n_unique() < frame.height
     return Runs(frame, _complete(frame, pending), solvers, repeated)
@@ -96,7 +100,7 @@ def _with_published(frame: pl.DataFrame, published: Published) -> pl.DataFrame:
 def _with_best_values(frame: pl.DataFrame) -> pl.DataFrame:
     status = col("status")
     frame = frame.with_columns(_found=col("objective").min().over("_content"))
-    at_best = col("tolerance").filter(col("objective") == col("_found"))
+    at_best = pl.when(col("objective") == col("_found")).then("tolerance")
     frame = frame.with_columns(_tolerance=at_best.max().over("_content").fill_null(DEFAULT_TOLERANCE))
     claim = pl.when(status == "optimal").then("objective").otherwise("bound")
     too_high = claim > col("_found") + col("_tolerance")

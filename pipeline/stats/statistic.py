@@ -150,6 +150,11 @@ class Statistic(Options):
         return self.summary in ("count", "percent")
 
     @property
+    def over_common(self) -> bool:
+        """Whether it takes only the instances on which all solvers meet a condition."""
+        return (self.over or "").endswith("_by_all")
+
+    @property
     def direction(self) -> Better:
         if self.better is not None:
             return self.better

@@ -1,7 +1,6 @@
 """From runs to the cells of a table: repeats are averaged, and then the instances are summed up."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import polars as pl
 from polars import col
@@ -9,93 +8,85 @@ from polars import col
 from pipeline.stats.filters import matching, require
 from pipeline.stats.inference import bootstrap
 from pipeline.stats.measures import ANSWERED, FINISHED, measured
-from pipeline.stats.runs import Runs
+from pipeline.stats.runs import numbered
 from pipeline.stats.statistic import Statistic
 from problems.errors import InputError
 
-EVERY_RUN = col("_unit").is_not_null()
+
+class Grouping(NamedTuple):
+    """For each run, its `cell`, and the `contest` within which that cell is compared with other solvers'."""
+
+    cell: pl.Series
+    contest: pl.Series
+    repeated: bool
+    """A cell may hold several runs on one instance."""
 
 
-@dataclass(frozen=True)
-class Grouping:
-    """Integer columns of the runs' frame. `cell` names a cell; cells equal in `contest` are compared."""
-
-    cell: Sequence[str]
-    contest: Sequence[str] = ()
-    pooled: bool = False
-    """A cell may hold several solvers' runs on one instance."""
-
-
-def per_instance(runs: Runs, statistic: Statistic, scope: pl.Expr, grouping: Grouping) -> pl.DataFrame:
-    """One row for each instance of each cell, with its `_value` and counts of runs.
-
-    `_counted` is false for an instance that `over` leaves out.
-    """
-    for column in statistic.per:
-        require(runs.frame, column)
-    frame = runs.frame.with_columns(_scope=scope, _kept=scope & matching(runs.frame, statistic.where))
+def evaluate(frame: pl.DataFrame, statistic: Statistic, scope: pl.Expr) -> pl.DataFrame:
+    """What `summarise` needs of each run, whatever the grouping. `scope` marks the table's runs."""
+    over = statistic.over or "all"
+    own = FINISHED if over.startswith("solved") else ANSWERED if over.startswith("answered") else pl.lit(True)
+    classes = numbered(frame, *(require(frame, column).name for column in statistic.per))
+    frame = frame.with_columns(_scope=scope, _kept=scope & matching(frame, statistic.where))
     frame = measured(frame, statistic, col("_scope"))
-    keys = list(dict.fromkeys([*grouping.cell, *grouping.contest, *statistic.per, "_unit", "_content"]))
-    counted = _counted(statistic, grouping)
-    frame = frame.select(*keys, "_kept", "_value", "_charged", _counted=counted).filter("_kept")
-    frame = frame.select(
-        *keys,
-        "_counted",
-        _value=pl.when("_counted").then("_value"),
-        _runs=col("_counted").cast(pl.UInt32),
-        _charged=(col("_charged") & col("_counted")).cast(pl.UInt32),
-        _undefined=(col("_value").is_null() & col("_counted")).cast(pl.UInt32),
-    )
-    if not (runs.repeated or grouping.pooled):
-        return frame
-    return frame.group_by(keys, maintain_order=True).agg(
-        col("_counted").any(), col("_value").mean(), col("_runs", "_charged", "_undefined").sum()
-    )
+    return frame.select("_solver", "_unit", "_hash", "_kept", "_value", "_charged", _own=own, _class=classes)
 
 
 def summarise(
-    runs: Runs, statistic: Statistic, scope: pl.Expr, grouping: Grouping, shift: float = 1.0
+    values: pl.DataFrame, statistic: Statistic, grouping: Grouping, shift: float = 1.0
 ) -> pl.DataFrame:
-    """One row a cell.
+    """One row for each `_cell`.
 
     `value` rests on `n` of the cell's `met` instances; `charged` and `undefined` count runs. `met_hash` and
     `n_hash` are equal for two cells when those sets of instances are. `low` and `high` are the interval.
     """
-    instances = per_instance(runs, statistic, scope, grouping)
-    keys = list(dict.fromkeys([*grouping.cell, *grouping.contest]))
-    value, mark = col("_value"), col("_unit").hash() // 2**24
-    if statistic.summary == "sgm" and instances.select((value + shift <= 0).any()).item():
-        raise InputError(f"{statistic.of}: a shifted geometric mean needs values above {-shift:g}")
-    cells = instances.with_columns(_mark=mark, _valued=mark * value.is_not_null()).group_by(keys)
-    summary = cells.agg(
+    instances, value = _per_instance(values, statistic, grouping), col("_value")
+    if statistic.summary == "sgm" and instances.select((value + shift < 0).any()).item():
+        raise InputError(f"a shifted geometric mean needs values of {-shift:g} or more")
+    instances = instances.with_columns(_valued=col("_hash") * value.is_not_null())
+    summary = instances.group_by("_cell").agg(
         value=_summary(value, statistic.summary, shift),
         n=value.count(),
         met=pl.len(),
         runs=col("_runs").sum(),
         charged=col("_charged").sum(),
         undefined=col("_undefined").sum(),
-        met_hash=col("_mark").sum(),
+        met_hash=col("_hash").sum(),
         n_hash=col("_valued").sum(),
     )
     if statistic.per:
-        classes = instances.group_by(*dict.fromkeys([*keys, *statistic.per])).agg(value.mean())
-        values = classes.group_by(keys).agg(value=_summary(value, statistic.summary, shift))
-        summary = summary.drop("value").join(values, on=keys)
+        classes = instances.group_by("_cell", "_class").agg(value.mean())
+        outer = classes.group_by("_cell").agg(value=_summary(value, statistic.summary, shift))
+        summary = summary.drop("value").join(outer, on="_cell")
     real = col("runs") > col("charged") + col("undefined")
     summary = summary.with_columns(value=pl.when(real).then("value"))
     if statistic.interval:
-        summary = summary.join(_intervals(instances, keys, statistic.summary, shift), on=keys, how="left")
+        summary = summary.join(_intervals(instances, statistic.summary, shift), on="_cell", how="left")
     return summary
 
 
-def _counted(statistic: Statistic, grouping: Grouping) -> pl.Expr:
-    over = statistic.over or "all"
-    own = FINISHED if over.startswith("solved") else ANSWERED if over.startswith("answered") else EVERY_RUN
-    if not over.endswith("_by_all"):
-        return own
-    instance, solver = [*grouping.contest, "_unit"], col("_solver").filter("_kept").n_unique()
-    everyone = solver.over(grouping.contest) if grouping.contest else solver
-    return (own | ~col("_kept")).all().over(instance) & (solver.over(instance) == everyone)
+def _per_instance(values: pl.DataFrame, statistic: Statistic, grouping: Grouping) -> pl.DataFrame:
+    """One row for each instance of each cell, with its `_value` and counts of runs."""
+    frame = values.with_columns(_cell=grouping.cell, _contest=grouping.contest).filter("_kept")
+    if statistic.over_common:
+        instance, solvers = ["_contest", "_unit"], col("_solver").n_unique()
+        met_by_all = solvers.over(instance) == solvers.over("_contest")
+        frame = frame.with_columns(_own=col("_own").all().over(instance) & met_by_all)
+    frame = frame.select(
+        "_cell",
+        "_class",
+        "_unit",
+        "_hash",
+        _value=pl.when("_own").then("_value"),
+        _runs="_own",
+        _charged=col("_charged") & col("_own"),
+        _undefined=col("_value").is_null() & col("_own"),
+    )
+    if not grouping.repeated:
+        return frame
+    return frame.group_by("_cell", "_unit", maintain_order=True).agg(
+        col("_class", "_hash").first(), col("_value").mean(), col("_runs", "_charged", "_undefined").sum()
+    )
 
 
 def _summary(value: pl.Expr, summary: str, shift: float) -> pl.Expr:
@@ -108,10 +99,10 @@ def _summary(value: pl.Expr, summary: str, shift: float) -> pl.Expr:
     return value.sum() if summary == "count" else getattr(value, summary)()
 
 
-def _intervals(instances: pl.DataFrame, keys: list[str], summary: str, shift: float) -> pl.DataFrame:
+def _intervals(instances: pl.DataFrame, summary: str, shift: float) -> pl.DataFrame:
     value = (col("_value") + shift).log() if summary == "sgm" else col("_value")
     # Sorted, so that the interval does not depend on the order in which runs finished.
-    samples = instances.drop_nulls("_value").group_by(keys).agg(sample=value.sort())
+    samples = instances.drop_nulls("_value").group_by("_cell").agg(sample=value.sort())
     ends = [bootstrap(sample.to_numpy()) for sample in samples["sample"]]
     frame = pl.DataFrame(ends, schema={"low": pl.Float64, "high": pl.Float64}, orient="row").fill_nan(None)
     scaled = pl.all().exp() - shift if summary == "sgm" else pl.all() * (100 if summary == "percent" else 1)

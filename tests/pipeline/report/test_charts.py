@@ -1,0 +1,120 @@
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+
+from pipeline.report.charts import charts
+from pipeline.report.draw import draw
+from pipeline.report.gantt import write_gantt
+from pipeline.report.lanes import MOST_LANES, lay_out
+from pipeline.report.spec import parse_report
+from pipeline.stats.ranking import contests
+from pipeline.store.folder import ForeignInstance
+from problems.errors import InputError
+from problems.schedule import Schedule
+from tests.pipeline.report.folders import SCHEDULE, judged, run
+
+TOY = ForeignInstance(problem="toy", name="$a_b$ & <i>")
+ROWS = [
+    run(solver, f"{jobs}{kind}", "optimal", 5, time * jobs, jobs=jobs, kind=kind, nodes=jobs * 100)
+    for jobs in (1, 3)
+    for kind in "xy"
+    for solver, time in (("a", 1), ("b", 2))
+]
+ROWS[-1] |= {"status": "feasible", "bound": None}
+
+
+def made(rows=ROWS, **options):
+    runs = judged(rows)
+    return charts(runs, contests(runs), parse_report({"figures": {"f": options}}), pytest.fail)
+
+
+def test_scaling_has_a_point_a_value_and_marks_unproven_runs():
+    (chart,) = made(kind="scaling", x="jobs", y="time")
+    assert [tuple(series) for series in chart.series] == [
+        ("a", 0, [1, 3], [1, 3], [False, False]),
+        ("b", 1, [1, 3], [2, 8], [False, True]),
+    ]
+
+
+def test_scaling_over_many_sizes_is_grouped():
+    (chart,) = made(
+        [run("a", size, "optimal", 1, size / 100, size=size) for size in range(90)], kind="scaling", y="time"
+    )
+    assert chart.series[0].x == list(range(1, 90, 3))
+    assert chart.series[0].y == pytest.approx([size / 100 for size in range(1, 90, 3)])
+
+
+def test_scatter_keeps_the_order_of_its_solvers():
+    (chart,) = made(kind="scatter", solvers=["b", "a"])
+    assert (chart.x_label, chart.series[0].x, chart.series[0].y) == (
+        "b: time (s)",
+        [2, 2, 6, 10],
+        [1, 1, 3, 3],
+    )
+
+
+def test_split_and_a_counter_as_the_axis():
+    first, second = made(kind="solved", x="nodes", split="kind", solvers="b")
+    assert (first.name, first.series[0].x, second.name, second.series[0].x) == (
+        "f_x",
+        [100, 300],
+        "f_y",
+        [100],
+    )
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"kind": "scaling", "x": "kind", "y": "nodes", "log_y": True},
+        {"kind": "solved", "log_x": False, "log_y": True},
+        {"kind": "scatter", "y": "nodes", "log_x": True},
+        {"kind": "gap", "log_y": False},
+    ],
+)
+def test_any_scales_can_be_drawn_and_give_the_same_bytes(options):
+    (chart,) = made(**options)
+    first, second = draw(chart, ["svg"]), draw(chart, ["svg"])
+    assert first == second
+    assert chart.x_label in ElementTree.fromstring(first[0]).itertext()
+
+
+def test_a_logarithmic_axis_never_swallows_zeros():
+    runs, warnings = judged(ROWS), []
+    spec = parse_report({"figures": {"f": {"kind": "scaling", "x": "jobs", "y": "gap", "log_y": True}}})
+    (chart,) = charts(runs, contests(runs), spec, warnings.append)
+    assert not chart.log_y
+    assert "logarithmic" in warnings[0]
+
+
+@pytest.mark.parametrize(("suffix", "start"), [("svg", b"<?xml"), ("PDF", b"%PDF"), ("png", b"\x89PNG")])
+@pytest.mark.parametrize("schedule", [SCHEDULE, Schedule.of([])])
+def test_a_gantt_chart_in_each_format(tmp_path, suffix, start, schedule):
+    write_gantt(TOY, schedule, path := tmp_path / "new" / f"chart.{suffix}")
+    assert path.read_bytes().startswith(start)
+    if suffix == "svg":
+        assert TOY.name in ElementTree.parse(path).getroot().itertext()
+
+
+def test_an_unknown_format(tmp_path):
+    with pytest.raises(InputError, match=r"\.svg, \.pdf or \.png"):
+        write_gantt(TOY, SCHEDULE, tmp_path / "chart.txt")
+
+
+def test_overlapping_pieces_share_their_lane():
+    layout = lay_out(
+        TOY, Schedule.of([(0, 0, 10, 0, 4), (1, 0, 10, 0, 4), (2, 0, 10, 4, 5), (3, 0, 2, 0, 1)])
+    )
+    assert layout.lanes == ["machine 2", "machine 10"]
+    found = {bar.job: (round(bar.top, 9), bar.height) for bar in layout.bars}
+    assert found == {3: (0.1, 0.8), 0: (1.1, 0.4), 1: (1.5, 0.4), 2: (1.1, 0.4)}
+
+
+def test_a_huge_schedule_becomes_busy_periods():
+    job = np.arange(20_000)
+    start = job + 10_000 * (job >= 10_000)
+    merged = lay_out(TOY, Schedule(job=job, machine=0, start=start, end=start + 1))
+    assert [(bar.start, bar.end) for bar in merged.bars] == [(0, 10_000), (20_000, 30_000)]
+    banded = lay_out(TOY, Schedule(job=job, start=start, end=start + 1))
+    assert len(banded.lanes) == MOST_LANES <= len(banded.bars) < 100

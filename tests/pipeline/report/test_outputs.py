@@ -1,0 +1,125 @@
+"""Names stay text in every output, the LaTeX compiles, and the page works in a browser."""
+
+import csv
+import html
+import io
+import os
+import re
+import shutil
+import subprocess
+from xml.etree import ElementTree
+
+import pytest
+from markdown_it import MarkdownIt
+from rich.console import Console
+
+from pipeline.report.build import write_report
+from pipeline.report.latex import latex
+from tests.pipeline.report.folders import run, table, write_folder
+
+NAMES = ["a_b & <i>%", "=1+1", "[bold]$x^2$ #1", "_*a*|`b`\\{~}", "(é β 中) --", "@</script>\x1b[2J"]
+PRINTED = [name.replace("\x1b", "\\x1b") for name in NAMES]
+
+
+@pytest.fixture(scope="module")
+def out(tmp_path_factory):
+    path = tmp_path_factory.mktemp("report")
+    rows = [
+        run(
+            solver, instance, "optimal", size - 4, (1 + size) / (1 + rank), size=size, instance_class=instance
+        )
+        | {"solver_key": solver, "message": instance}
+        for size, instance in enumerate(NAMES)
+        for rank, solver in enumerate(NAMES)
+    ]
+    rows[-1] |= {"status": "error", "log": "<script>alert(1)</script>"}
+    tables = {"across": {"title": NAMES[0], "rows": "instance", "statistics": ["objective", "time", "gap"]}}
+    printed = io.StringIO()
+    write_report([write_folder(path, rows)], path, Console(file=printed, width=200), {"tables": tables})
+    (path / "printed.txt").write_text(printed.getvalue())
+    return path
+
+
+def needs(*programs):
+    missing = [program for program in programs if not shutil.which(program)]
+    return pytest.mark.skipif(bool(missing), reason=f"needs {' and '.join(missing)}")
+
+
+def test_terminal(out):
+    printed = (out / "printed.txt").read_text()
+    assert all(name in printed for name in PRINTED)
+    assert "\x1b" not in printed
+
+
+def test_csv_holds_no_formula_and_keeps_numbers(out):
+    with (out / "tables/across.csv").open() as file:
+        header, *rows = csv.reader(file)
+    assert [row[0] for row in rows] == [f"'{name}" if name[0] in "=@" else name for name in PRINTED]
+    assert header[4] == "'=1+1 / objective"
+    assert float(rows[0][1]) == -4
+
+
+def test_markdown(out):
+    rendered = MarkdownIt().enable("table").render((out / "tables/across.md").read_text())
+    assert re.findall(r"<tr>\n<td>(.*)</td>", rendered) == [html.escape(name) for name in PRINTED]
+
+
+@pytest.mark.parametrize("figure", ["profile", "solved", "gap", "scaling", "scatter"])
+def test_figures(out, figure):
+    text = "\n".join(ElementTree.parse(out / f"figures/{figure}.svg").getroot().itertext())
+    assert all(name in text for name in (PRINTED[3:5] if figure == "scatter" else PRINTED))
+    pdf = (out / f"figures/{figure}.pdf").read_bytes()
+    assert pdf.startswith(b"%PDF")
+    assert b"/Type3" not in pdf
+
+
+def test_the_page_is_escaped_and_self_contained(out):
+    page = (out / "report.html").read_text()
+    assert all(f">{html.escape(name)}</td>" in page for name in PRINTED)
+    assert page.count("<script>") == page.count("</script>") == 1
+    assert "<i>" not in page
+    assert all(link.startswith(("#", "data:")) for link in re.findall(r'(?:src|href)="([^"]*)"', page))
+    assert page.count('class="gantt"') == len(NAMES)
+
+
+@needs("pdflatex", "pdftotext")
+def test_latex_compiles_with_booktabs_alone(out, tmp_path):
+    long = table(
+        [run("a", instance, "optimal", 1) for instance in range(500)], rows="instance", statistics="gap"
+    )
+    tables = [path.read_text() for path in sorted(out.glob("tables/*.tex"))] + [latex(long)]
+    body = "\\clearpage\n".join(tables)
+    (tmp_path / "paper.tex").write_text(
+        f"\\documentclass{{article}}\\usepackage{{booktabs}}\\begin{{document}}\n{body}\\end{{document}}\n"
+    )
+    command = ["pdflatex", "-halt-on-error", "-no-shell-escape", "-interaction=nonstopmode", "paper.tex"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, errors="replace")
+    assert done.returncode == 0, done.stdout[-2000:]
+    assert "Float too large" not in done.stdout
+    assert "Overfull" not in done.stdout
+    text = subprocess.check_output(["pdftotext", "-layout", "paper.pdf", "-"], cwd=tmp_path, text=True)
+    assert all(part in text for part in ("b & <i>%", "=1+1", "[bold]$x", "[U+4E2D]) --", "499"))
+    assert "\\textbf{0.200}" in (out / "tables/across.tex").read_text()
+
+
+PROBE = """<script>
+const table = document.getElementById("table-across"), heading = table.tHead.rows[1].cells[1];
+const column = () => [...table.tBodies[0].rows].map(row => row.cells[1].textContent).join();
+heading.click(); const rising = column(); heading.click();
+for (const part of document.querySelectorAll("details")) part.open = true;
+document.body.style.width = "360px";
+addEventListener("load", () => document.title = [
+  rising, column(), document.body.scrollWidth, [...document.images].filter(image => image.naturalWidth).length
+].join(";"));
+</script>"""
+
+
+@needs("chromium")
+def test_the_page_sorts_and_fits_a_narrow_screen(out, tmp_path):
+    (page := tmp_path / "page.html").write_text((out / "report.html").read_text() + PROBE)
+    offline = ["quic", "gpu", "background-networking", "component-update", "sync"]
+    command = ["chromium", "--headless", "--no-first-run", *(f"--disable-{name}" for name in offline)]
+    command += ["--no-sandbox"] * (os.geteuid() == 0)
+    command += [f"--user-data-dir={tmp_path / 'profile'}", "--dump-dom", page.as_uri()]
+    dom = subprocess.run(command, capture_output=True, text=True, timeout=300).stdout
+    assert re.search("<title>(.*?)</title>", dom)[1] == "-4,-3,-2,-1,0,1;1,0,-1,-2,-3,-4;360;5"
