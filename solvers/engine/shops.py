@@ -37,17 +37,17 @@ class _Engine:
     def declines(self, instance: Shop) -> str | None:
         if count_operations(instance) > MOST_OPERATIONS:
             return f"the engine takes at most {MOST_OPERATIONS} operations"
-        return _model(network_of(instance), self._rules()).too_large()
+        return model_of(network_of(instance), self._rules()).too_large()
 
     def solve(self, instance: Shop, context: Context) -> None:
         self.improve(first_incumbent(instance, context))
 
     def improve(self, incumbent: Incumbent) -> None:
         """Go on from the schedule and the bound of another method."""
-        Minimiser(_model(incumbent.network, self._rules()), incumbent, self._plan()).run()
+        Minimiser(model_of(incumbent.network, self._rules()), incumbent, self._plan()).run()
 
 
-def _model(network: Network, rules: int) -> Model:
+def model_of(network: Network, rules: int) -> Model:
     resources = []
     for capacity, users in zip(network.capacity, network.users, strict=True):
         demands = [demand for _, demand in users]
@@ -149,7 +149,7 @@ class _Cumulative(_Engine):
     edge_finding: bool = False
     extended_edge_finding: bool = False
     not_first: bool = False
-    energetic: bool = False
+    energetic: bool = True
     energetic_disjunctive: bool = False
 
     def _rules(self) -> int:
