@@ -1,7 +1,8 @@
 """Time and memory of a report on a large sweep, beside a plain Python script that makes only the summary.
 
 Each is a process of its own, measured from its start, and reads the same synthetic result folder: 4 solvers,
-100 instance classes, every kind of status, two counters and a trace of five points a run.
+100 instance classes, every kind of status, two counters and a trace of five points a run. A finished
+sweep has results.parquet, which `run` writes; while a sweep runs, the report parses the record instead.
 
     python -m benchmarks.report [--short]
 """
@@ -89,6 +90,12 @@ def records(ids: list[str], start: int, end: int) -> bytes:
     return frame.write_ndjson().encode()
 
 
+def derive(path: Path) -> None:
+    from pipeline.store.writer import write_results
+
+    write_results(path)
+
+
 def report(path: Path, config: dict | None) -> None:
     from rich.console import Console
 
@@ -98,7 +105,7 @@ def report(path: Path, config: dict | None) -> None:
 
 
 def plain(path: Path) -> None:
-    """Each class and solver's mean gap and shifted geometric mean time, as a researcher's script finds them."""
+    """Each class and solver's mean gap and shifted geometric mean time, as a one-off script finds them."""
     with (path / "plan.jsonl").open() as file:
         columns = json.loads(next(file))["columns"]
         entries = (dict(zip(columns, json.loads(line), strict=True)) for line in file)
@@ -147,11 +154,13 @@ def main() -> None:
     parser.add_argument("--short", action="store_true")
     cases = {
         "plain Python, summary only": "plain(path)",
+        "default tables, sweep running": "report(path, TABLES_ONLY)",
+        "writing results.parquet": "derive(path)",
         "default tables": "report(path, TABLES_ONLY)",
         "whole report": "report(path, None)",
         "whole report again": "report(path, None)",
     }
-    print(f"{'runs':>9}  {'':28}{'wall s':>7}{'CPU s':>7}{'MiB':>6}{'wall / plain':>14}")
+    print(f"{'runs':>9}  {'':30}{'wall s':>7}{'CPU s':>7}{'MiB':>6}{'wall / plain':>14}")
     for runs in [4000] if parser.parse_args().short else [100_000, 1_000_000]:
         with tempfile.TemporaryDirectory() as folder:
             measure(f"make_folder(path, {runs})", path := Path(folder))
@@ -160,7 +169,7 @@ def main() -> None:
                 wall, cpu, memory = measure(call, path)
                 baseline = baseline or wall
                 print(
-                    f"{runs:9,}  {name:28}{wall:7.2f}{cpu:7.2f}{memory:6.0f}{wall / baseline:14.2f}",
+                    f"{runs:9,}  {name:30}{wall:7.2f}{cpu:7.2f}{memory:6.0f}{wall / baseline:14.2f}",
                     flush=True,
                 )
             if wrong := disagreements(path):

@@ -22,8 +22,8 @@ _REASONS = {
     "proven": "it proves {} of them, against {}",
     "primal_gap": "its mean primal gap is {}%, against {}%",
     "objective_rank": "its mean rank by objective is {}, against {}",
-    "time": "its shifted geometric mean time is {} s, against {} s",
-    "elapsed": "its shifted geometric mean elapsed time is {} s, against {} s",
+    "time": "with equally good results, its shifted geometric mean time is {} s, against {} s",
+    "elapsed": "with equally good results, its shifted geometric mean elapsed time is {} s, against {} s",
 }
 _RANKING_NOTE = (
     "Solvers rank by the instances on which none of them did better, then by those answered, those proven, "
@@ -83,7 +83,12 @@ def ranking_table(name: str, contest: Contest, report: ReportSpec) -> Table:
 
 def intervals_table(name: str, contest: Contest, report: ReportSpec) -> Table:
     proofs = any(score["proven"] for score in contest.scores.values())
-    names = ["gap.mean", *(["time.sgm", "par10"] if proofs else ["elapsed.sgm"])]
+    open_gaps = contest.runs.frame.select((col("_bound") < col("objective")).any()).item()
+    names = [
+        "gap.mean",
+        *["optimality_gap.mean"] * open_gaps,
+        *(["time.sgm", "par10"] if proofs else ["elapsed.sgm"]),
+    ]
     spec = TableSpec(
         title=f"Uncertainty on {subject(contest)}",
         rows=("solver",),

@@ -41,7 +41,7 @@ def open_folders(paths: Sequence[Path]) -> dict[str, ResultFolder]:
 def read_sweeps(folders: dict[str, ResultFolder], published: Published) -> Sweeps:
     results = [folder.results() for folder in folders.values()]
     pending = [_pending(folder, frame) for folder, frame in zip(folders.values(), results, strict=True)]
-    order = [solver.key for folder in folders.values() for solver in folder.plan.solvers]
+    order = [key for folder in folders.values() for key in folder.config.get("solvers") or ()]
     copies = copies_in(folders.values())
     if len(folders) == 1:
         return Sweeps(folders, prepare(results[0], pending[0], published, order, copies), pending[0], [])
@@ -54,8 +54,7 @@ def read_sweeps(folders: dict[str, ResultFolder], published: Published) -> Sweep
 
 
 def copies_in(folders: Iterable[ResultFolder]) -> dict[str, str]:
-    entries = (entry for folder in folders for entry in folder.plan.instances)
-    return {entry.id: entry.content for entry in entries if entry.id != entry.content}
+    return {copy: original for folder in folders for copy, original in folder.copies.items()}
 
 
 def _pending(folder: ResultFolder, results: pl.DataFrame) -> pl.DataFrame:

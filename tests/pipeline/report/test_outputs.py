@@ -99,7 +99,7 @@ def test_latex_compiles_with_booktabs_alone(out, tmp_path):
     assert "Overfull" not in done.stdout
     text = subprocess.check_output(["pdftotext", "-layout", "paper.pdf", "-"], cwd=tmp_path, text=True)
     assert all(part in text for part in ("b & <i>%", "=1+1", "[bold]$x", "[U+4E2D]) --", "499"))
-    assert "\\textbf{0.200}" in (out / "tables/across.tex").read_text()
+    assert "\\textbf{0.167}" in (out / "tables/across.tex").read_text()
 
 
 PROBE = """<script>

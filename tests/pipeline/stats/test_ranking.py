@@ -91,8 +91,9 @@ def race(instances, repeats=1):
 
 def test_a_clear_winner():
     assert sentence(race(8)) == (
-        "On 8 toy instances, fast ranks first: its shifted geometric mean time is 1.03 s, against 3.10 s for "
-        "slow. After Holm's correction, fast is significantly better than slow in time (p = 0.0078)."
+        "On 8 toy instances, fast ranks first: with equally good results, its shifted geometric mean time "
+        "is 1.03 s, against 3.10 s for slow. "
+        "After Holm's correction, fast is significantly better than slow in time (p = 0.0078)."
     )
 
 
