@@ -68,6 +68,10 @@ class CpSat:
         exact = not _preemption_may_gain(instance)
         if not exact:
             late_jobs = instance.objective == "weighted_late" and instance.identical
+            few_rows = count**2 <= 20 * room if "releases" not in traits else count**3 <= 200 * room
+            nested = instance.machines == 1 or "releases" not in traits
+            if late_jobs and nested and few_rows and traits <= {"preemptive", "releases", "weights"}:
+                return preemptive.late_jobs_by_intervals(model, instance), True
             if late_jobs and not traits & {"precedences", "sizes"} and count**2 <= 5 * room:
                 return preemptive.late_jobs(model, instance, grid), True
             if instance.machines == 1 and grid.exact and count <= MOST_ORDERED_JOBS:

@@ -5,6 +5,7 @@ from fractions import Fraction
 from functools import cache
 from itertools import combinations, permutations
 
+from generators.machine_equal_length import EqualLength
 from problems.machine import Machine
 
 INFINITY = float("inf")
@@ -208,3 +209,14 @@ def solved(name, count):
 
 def small_cases():
     return [pair for name in CLASSES for pair in solved(name, 2)]
+
+
+def large_cases():
+    shapes = [
+        {},
+        {"machines": 3},
+        {"preemptive": True},
+        {"machines": 3, "preemptive": True, "spread": 0},
+        {"machines": 4, "sizes": "any", "objective": "weighted_completion", "max_weight": 1},
+    ]
+    return [EqualLength(jobs=150, duration=37, **shape).generate(0) for shape in shapes]

@@ -14,7 +14,7 @@ from solvers.cpsat import Values
 from solvers.machine.general.goal import minimise
 from solvers.machine.general.graph import Graph
 from solvers.machine.general.grid import Grid
-from solvers.machine.general.placement import on_machines
+from solvers.machine.general.placement import on_machines, with_late_jobs
 from solvers.machine.greedy import objective_at
 
 
@@ -44,10 +44,7 @@ def whole_jobs(model: cp_model.CpModel, instance: Machine, grid: Grid, hint: Sch
     start_of, present_of = _indices(starts), _indices(present)
 
     def decode(values: Values) -> Pieces:
-        start, absent = values[start_of], values[present_of] == 0
-        after = max(jobs.release.max(), (start + duration)[~absent].max(initial=0))
-        start[absent] = after + np.cumsum(jobs.duration[absent]) - jobs.duration[absent]
-        return on_machines(np.arange(len(start)), start, start + duration, jobs.size)
+        return with_late_jobs(np.where(values[present_of], values[start_of], -1), jobs)
 
     return Built(goal, decode)
 

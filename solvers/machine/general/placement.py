@@ -1,11 +1,13 @@
 """From times to schedules: machines for jobs whose times are known, and preemptive rules."""
 
+from bisect import bisect_left
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from heapq import heappop, heappush
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
+from problems.jobs import Columns
 from problems.schedule import Piece, Schedule
 
 
@@ -23,6 +25,14 @@ def on_machines(job: ArrayLike, start: ArrayLike, end: ArrayLike, size: ArrayLik
             heappush(busy, (finish, machine))
             pieces.append((index, 0, machine, begin, finish))
     return Schedule.from_columns(list(zip(*pieces, strict=True)))
+
+
+def with_late_jobs(start: NDArray[np.int64], jobs: Columns) -> Schedule:
+    """The schedule of these starts on identical machines. Jobs with a start of -1 follow all the others."""
+    late = start < 0
+    after = max(jobs.release.max(), (start + jobs.duration)[~late].max(initial=0))
+    start = np.where(late, after + np.cumsum(jobs.duration * late) - jobs.duration, start)
+    return on_machines(np.arange(len(start)), start, start + jobs.duration, jobs.size)
 
 
 def wrap_around(start: int, end: int, work: Iterable[tuple[int, int]]) -> Iterator[Piece]:
@@ -60,6 +70,38 @@ def by_priority(
     return pieces
 
 
+def by_deadline(
+    jobs: Iterable[int], duration: Sequence[int], deadline: Sequence[int], machines: int
+) -> list[Piece]:
+    """Sahni's rule for preemptive jobs that are released at 0 and can all meet their deadlines.
+
+    In order of deadline, a job fills up the least loaded machine that it can fill, and the rest of it goes on
+    the next less loaded one.
+    """
+    loads, pieces = [(0, machine) for machine in range(min(machines, len(duration)))], []
+    for job in sorted(jobs, key=deadline.__getitem__):
+        left, due = duration[job], deadline[job]
+        at = bisect_left(loads, (due - left, 0))
+        if at < len(loads) and loads[at][0] < due:
+            load, machine = loads.pop(at)
+            pieces.append(Piece(job, 0, machine, load, due))
+            loads.append((due, machine))
+            left -= due - load
+        if left:
+            load, machine = loads[at - 1]
+            pieces.append(Piece(job, 0, machine, load, load + left))
+            loads[at - 1] = (load + left, machine)
+    return pieces
+
+
+def divided(pieces: Iterable[Piece], scale: int) -> Schedule:
+    """The schedule of pieces whose times are counted in steps of 1 / `scale`."""
+    job, operation, machine, start, end = zip(*pieces, strict=True)
+    return Schedule.from_columns(
+        [job, operation, machine, [t / scale for t in start], [t / scale for t in end]]
+    )
+
+
 def with_the_rest_last(
     pieces: Iterable[Piece], release: Sequence[int], duration: Sequence[int]
 ) -> list[Piece]:
@@ -71,3 +113,13 @@ def with_the_rest_last(
         time = start + duration[job]
         result.append(Piece(job, 0, 0, start, time))
     return result
+
+
+def on_time_first(jobs: Columns, machines: int, chosen: Iterable[int]) -> list[Piece]:
+    """A preemptive schedule with `chosen` on time, as they can be, on one machine or without releases."""
+    release, duration, due = jobs.release.tolist(), jobs.duration.tolist(), jobs.due.tolist()
+    if machines == 1:
+        pieces = by_priority(chosen, release, duration, lambda job, _: due[job])
+    else:
+        pieces = by_deadline(chosen, duration, due, machines)
+    return with_the_rest_last(pieces, release, duration)

@@ -11,13 +11,19 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from problems.machine import NEVER, Machine
-from problems.schedule import Pieces, Schedule
+from problems.schedule import Pieces
 from solvers.cpsat import Values
 from solvers.machine.general.goal import minimise
 from solvers.machine.general.graph import Graph
 from solvers.machine.general.grid import Grid
 from solvers.machine.general.intervals import Built
-from solvers.machine.general.placement import by_priority, with_the_rest_last, wrap_around
+from solvers.machine.general.placement import (
+    by_priority,
+    divided,
+    on_time_first,
+    with_the_rest_last,
+    wrap_around,
+)
 
 
 def one_machine(model: cp_model.CpModel, instance: Machine, grid: Grid) -> Built:
@@ -47,7 +53,7 @@ def one_machine(model: cp_model.CpModel, instance: Machine, grid: Grid) -> Built
 
     def decode(values: Values) -> Pieces:
         end = [int(values[variable.index]) for variable in ends]
-        return _unscaled(by_priority(jobs, heads, duration, lambda job, _: end[job]), grid)
+        return divided(by_priority(jobs, heads, duration, lambda job, _: end[job]), grid.scale)
 
     return Built(goal, decode)
 
@@ -89,6 +95,26 @@ def late_jobs(model: cp_model.CpModel, instance: Machine, grid: Grid) -> Built:
     return Built(goal, decode)
 
 
-def _unscaled(pieces: Pieces, grid: Grid) -> Schedule:
-    job, operation, machine, start, end = Schedule.of(pieces).columns()
-    return Schedule.from_columns([job, operation, machine, start / grid.scale, end / grid.scale])
+def late_jobs_by_intervals(model: cp_model.CpModel, instance: Machine) -> Built:
+    """Choose the jobs on time, for one machine or no releases: then only single intervals can overflow."""
+    jobs, machines = instance.columns, instance.machines
+    on_time = [model.new_bool_var("") for _ in jobs.due]
+    fits = jobs.release + jobs.duration <= jobs.due
+    model.add_bool_and(~literal for literal, can in zip(on_time, fits, strict=True) if not can)
+    for start in np.unique(jobs.release[fits]).tolist():
+        later = fits & (jobs.release >= start)
+        for end in np.unique(jobs.due[later]).tolist():
+            spill = np.maximum(jobs.due - end, 0)
+            work = later * (
+                jobs.duration * (spill == 0) if machines == 1 else np.maximum(jobs.duration - spill, 0)
+            )
+            if work.sum() > (room := machines * (end - start)) and work[jobs.release == start].any():
+                (inside,) = np.nonzero(work)
+                literals = [on_time[job] for job in inside]
+                model.add(cp_model.LinearExpr.weighted_sum(literals, work[inside].tolist()) <= room)
+    goal = sum(jobs.weight.tolist()) - cp_model.LinearExpr.weighted_sum(on_time, jobs.weight.tolist())
+    model.minimize(goal)
+    return Built(
+        goal,
+        lambda values: on_time_first(jobs, machines, [j for j, x in enumerate(on_time) if values[x.index]]),
+    )

@@ -1,0 +1,2 @@
+# Jobs for a serial or parallel batching machine
+_target_: generators.batching.RandomBatching

@@ -1,0 +1,35 @@
+"""Batches of equal-length jobs, or unbounded parallel batches of any jobs, by labels.
+
+The search is that of `machine_equal_labels`, and a step adds a batch. Once its start and length are chosen,
+Propositions 31 and 33 of Baptiste (2002) say which jobs it holds, but for the choice of the late ones.
+"""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from problems.batching import Batching
+from problems.schedule import Schedule
+from solvers.batching import scope
+from solvers.machine.equal_length.labels import search
+from solvers.machine.equal_length.labels.model import Resource
+from solvers.protocol import Context
+
+
+@dataclass(frozen=True)
+class Labels:
+    name: ClassVar[str] = "batching_labels"
+    problems: ClassVar[tuple[str, ...]] = ("batching",)
+
+    def declines(self, instance: Batching) -> str | None:
+        return scope.labels(instance)
+
+    def solve(self, instance: Batching, context: Context) -> None:
+        search.solve(
+            instance.objective,
+            instance.columns,
+            Resource(1, scope.room(instance), instance.setup, instance.mode == "serial"),
+            lambda start, end: Schedule(job=np.arange(len(start)), machine=0, start=start, end=end),
+            context,
+        )

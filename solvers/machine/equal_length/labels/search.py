@@ -1,0 +1,158 @@
+"""Passes of growing width, between rounds of pricing, until one cuts nothing off or meets the bound."""
+
+import math
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from problems.jobs import NEVER, Columns, Objective
+from problems.schedule import Pieces
+from solvers.machine.equal_length.labels import model
+from solvers.machine.equal_length.labels.expand import Search, offer, run_pass
+from solvers.machine.equal_length.labels.model import Jobs, Resource
+from solvers.machine.equal_length.labels.pool import WORD, Pool, bytes_a_label, new_pool
+from solvers.machine.equal_length.labels.prices import Outlook, Pricer
+from solvers.machine.general.costs import MAXIMA, targets, total
+from solvers.protocol import Context
+
+Integers = NDArray[np.int64]
+Build = Callable[[Integers, Integers], Pieces]
+"""Makes a schedule of each job's start and end."""
+
+FIRST_WIDTH = 4
+GROWTH = 4
+PRICING = 8
+LEAST_EFFORT = 2_000_000
+"""After a pass, pricing gets `PRICING` times its effort, in looks at a job, or this much."""
+
+
+class _Step(NamedTuple):
+    """News of a search: a bound, infinite if there is no schedule, and maybe a better schedule's times."""
+
+    bound: float
+    times: tuple[Integers, Integers] | None = None
+
+
+def solve(objective: Objective, columns: Columns, resource: Resource, build: Build, context: Context) -> None:
+    counters = {"labels": 0, "width": 0, "evaluations": 0}
+    if objective in MAXIMA:
+        proven = _least_maximum(objective, columns, resource, build, context, counters)
+    else:
+        jobs, best, bound = model.summed(objective, columns, resource.machines > 1), math.inf, -math.inf
+        for bound, times in _steps(jobs, resource, True, context, counters):
+            if times:
+                best = total(objective, columns, times[1])
+                context.report_schedule(build(*times))
+            if bound < math.inf:
+                context.report_bound(bound)
+        if bound == math.inf:
+            context.report_infeasible()
+        proven = bound >= best
+    if not proven:
+        context.report_timeout()
+
+
+def _least_maximum(
+    objective: Objective,
+    columns: Columns,
+    resource: Resource,
+    build: Build,
+    context: Context,
+    counters: dict[str, int],
+) -> bool:
+    """Bisect on the objective, which turns it into deadlines. Return whether the search came to an end."""
+    low, high = total(objective, columns, columns.release + columns.duration), NEVER
+    while low < high:
+        context.report_bound(low)
+        value = (low + high - 1) // 2 if high < NEVER else NEVER
+        deadline = np.minimum(columns.deadline, targets(objective, columns) + value)
+        jobs = model.within(deadline, _aligned(columns, deadline, resource), resource.machines > 1)
+        steps = _steps(jobs, resource, False, context, counters)
+        step = next((step for step in steps if step.times or step.bound == math.inf), None)
+        if step is None:
+            return False
+        if step.times:
+            high = total(objective, columns, step.times[1])
+            context.report_schedule(build(*step.times))
+        elif high == NEVER:
+            context.report_infeasible()
+            return True
+        else:
+            low = value + 1
+    context.report_bound(high)
+    return True
+
+
+def _aligned(columns: Columns, deadline: Integers, resource: Resource) -> Columns:
+    """Before a common deadline, equal jobs can be shifted right until all start whole durations before it."""
+    if resource.capacity > 1 or np.ptp(deadline) or deadline[0] >= NEVER // 2:
+        return columns
+    step = columns.duration + resource.setup
+    return columns._replace(release=columns.release + (deadline - columns.duration - columns.release) % step)
+
+
+def _steps(
+    jobs: Jobs, resource: Resource, costs_matter: bool, context: Context, counters: dict[str, int]
+) -> Iterator[_Step]:
+    horizon = int(jobs["release"].max() + (jobs["duration"] + resource.setup).sum())
+    ceiling = 1 + sum(
+        penalty if penalty < NEVER else slope * max(0, min(limit, horizon) - due)
+        for slope, due, limit, penalty in jobs[["slope", "due", "limit", "penalty"]].tolist()
+    )
+    pricer, best, bound, width = Pricer(jobs, resource), ceiling, 0, FIRST_WIDTH
+    widest = (context.memory - 400 * 2**20) // (
+        2 * (len(jobs) + 1) * bytes_a_label(len(jobs), resource.machines)
+    )
+    widest = max(FIRST_WIDTH, min(widest, 2**29 // (len(jobs) + 1)))
+    while True:
+        error = 1e-6 + 1e-12 * float(np.abs(pricer.outlook.prices).sum()) * resource.machines
+        bound = max(bound, math.ceil(pricer.bound - error))
+        times, effort, width = None, 0, min(width, widest)
+        if bound < best:
+            search = Search(resource, best - 1 + error, costs_matter, 0.01 / (horizon * resource.machines))
+            pool = _rooted(jobs, search, pricer.outlook, width)
+            if (expanded := run_pass(jobs, search, pricer.outlook, pool, context.timer)) < 0:
+                yield _Step(bound)
+                return
+            counters["labels"] += expanded
+            counters["width"] = max(counters["width"], width)
+            if pool.layers[-1]["count"]:
+                best, times = _best_schedule(jobs, resource, pool)
+            bound = max(bound, math.ceil(min(best, pool.layers["least_cut"].min() - error)))
+            effort = int(pool.layers["offers"].sum()) * len(jobs)
+            del pool
+        context.report_counters(**counters)
+        yield _Step(math.inf if bound >= best == ceiling else min(bound, best), times)
+        if bound >= best or context.expired() or (width == widest and pricer.converged):
+            return
+        before = pricer.evaluations
+        pricer.improve(max(LEAST_EFFORT, PRICING * effort), best - 1 + 2 * error, context.timer)
+        counters["evaluations"] += pricer.evaluations - before
+        width *= GROWTH
+
+
+def _rooted(jobs: Jobs, search: Search, outlook: Outlook, width: int) -> Pool:
+    """A pool with the label of the empty schedule, as if a batch of no job had ended at 0."""
+    pool = new_pool(len(jobs), search.resource.machines, width)
+    word, bit = np.divmod(np.arange(len(jobs)), WORD)
+    np.add.at(pool.left[-1], word, 1 << bit)
+    offer(jobs, search, outlook, pool, -1, 0, 0, search.resource.machines)
+    return pool
+
+
+def _best_schedule(jobs: Jobs, resource: Resource, pool: Pool) -> tuple[int, tuple[Integers, Integers]]:
+    """The cost of the best complete label, and each job's start and end, with those left out coming last."""
+    first = len(jobs) * pool.slots
+    row = first + int(pool.labels["cost"][first : first + pool.layers[-1]["count"]].argmin())
+    value = int(pool.labels["cost"][row])
+    start, end = np.zeros((2, len(jobs)), np.int64)
+    word, bit = np.divmod(np.arange(len(jobs)), WORD)
+    while row >= 0:
+        label, batch = pool.labels[row], jobs["id"][pool.taken[row, word] >> bit & 1 == 1]
+        start[batch], end[batch], row = label["start"], label["end"], label["parent"]
+    late = jobs[end[jobs["id"]] == 0]
+    end[late["id"]] = max(end.max(), jobs["release"].max()) + np.cumsum(late["duration"] + resource.setup)
+    start[late["id"]] = end[late["id"]] - late["duration"]
+    return value, (start, end)

@@ -1,0 +1,72 @@
+"""P|pmtn,p_j=p|sum T_j, and the other convex ordered objectives: Baptiste (2002), section 3.1.2. One LP.
+
+The jobs end in their order of priority, and Horn's conditions on the ends are then linear. Of those O(n^2)
+conditions n imply the rest: any m consecutive ends, the last of them the k-th, add up to at least k p.
+Sahni's rule turns the ends into a schedule.
+"""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from problems.machine import Machine
+from solvers import mip
+from solvers.linear import Values
+from solvers.machine.equal_length import scope
+from solvers.machine.equal_length.ordered import Numbered
+from solvers.machine.general.placement import by_deadline, divided
+from solvers.protocol import Context
+
+_SMALL_DENOMINATORS = 720720
+_FINE = 2**24
+
+
+@dataclass(frozen=True)
+class PreemptiveTardiness:
+    name: ClassVar[str] = "machine_equal_preemptive_tardiness"
+    problems: ClassVar[tuple[str, ...]] = ("machine",)
+
+    def declines(self, instance: Machine) -> str | None:
+        return scope.preemptive_tardiness(instance)
+
+    def solve(self, instance: Machine, context: Context) -> None:
+        jobs, machines = Numbered(instance.objective, instance.columns), scope.busy_machines(instance)
+        count, p = len(jobs.id), jobs.duration[0]
+        model = mip.Model()
+        ends, tardiness = model.variables(count, lower=p), model.variables(count, cost=jobs.weight)
+        model.terms(model.rows(count, upper=jobs.due), [ends, tardiness], [[1], [-1]])
+        model.terms(model.rows(count - 1, upper=0), [ends[:-1], ends[1:]], [[1], [-1]])
+        windows = np.lib.stride_tricks.sliding_window_view(ends, machines)
+        model.terms(model.rows(len(windows), lower=p * np.arange(machines, count + 1))[:, None], windows)
+        result = mip.solve_lp(model, context)
+        if result.status != "optimal" or result.values is None:
+            context.report_timeout()
+            return
+
+        scale = _SMALL_DENOMINATORS * _FINE
+        exact = _feasible_ends(result.values[ends], p * scale, machines)
+        pieces = by_deadline(range(count), [p * scale] * count, exact, machines)
+        context.report_schedule(divided((piece._replace(job=jobs.id[piece.job]) for piece in pieces), scale))
+        reached = sum(
+            w * max(0, end - due * scale) for w, end, due in zip(jobs.weight, exact, jobs.due, strict=True)
+        )
+        if reached / scale <= result.objective + instance.tolerance(result.objective):
+            context.report_optimal()
+        else:
+            context.report_bound(mip.safe_bound(result.objective, integral=False))
+
+
+def _feasible_ends(values: Values, p: int, machines: int) -> list[int]:
+    """The LP's ends on a fine grid: snapped to simple fractions close by, and raised until feasible."""
+    ends: list[int] = []
+    window = 0
+    for index, value in enumerate(values.tolist()):
+        whole, part = divmod(value, 1)
+        part *= _SMALL_DENOMINATORS
+        steps = round(part) * _FINE if abs(part - round(part)) < 1e-3 else round(part * _FINE)
+        window -= ends[index - machines] if index >= machines else 0
+        needed = (index + 1) * p - window if index + 1 >= machines else p
+        ends.append(max(int(whole) * _SMALL_DENOMINATORS * _FINE + steps, needed, ends[-1] if ends else p))
+        window += ends[-1]
+    return ends
