@@ -32,7 +32,8 @@ class RandomSetupShop:
     min_duration: int = 1
     max_duration: int = 99
     max_setup: int = 50
-    first: Literal["makespan", "setup"] = "makespan"
+    priority: Literal["makespan", "setup", "both"] = "makespan"
+    """The first criterion; `both` gives the same shop twice, once with each."""
 
     def __post_init__(self) -> None:
         counts = {"jobs": self.jobs, "machines": self.machines, "alternatives": self.alternatives}
@@ -42,7 +43,7 @@ class RandomSetupShop:
         if not 1 <= self.families <= MOST_FAMILIES:
             raise ValueError(f"families must be from 1 to {MOST_FAMILIES}, not {self.families}")
 
-    def generate(self, seed: int) -> SetupShop:
+    def generate(self, seed: int) -> list[SetupShop]:
         stream, copies, size = Stream(seed), self.alternatives, self.machines
         setups = self._setups(stream)
         jobs: list[dict[str, object]] = []
@@ -63,9 +64,9 @@ class RandomSetupShop:
                         ],
                     }
                 )
-        return SetupShop.model_validate(
-            {"machines": size * copies, "setups": [setups], "first": self.first, "jobs": jobs}
-        )
+        shop = {"machines": size * copies, "setups": [setups], "jobs": jobs}
+        firsts = ["makespan", "setup"] if self.priority == "both" else [self.priority]
+        return [SetupShop.model_validate(shop | {"first": first}) for first in firsts]
 
     def _arcs(self, stream: Stream) -> list[tuple[int, int]]:
         if self.kind == "general":

@@ -65,7 +65,10 @@ class Rcpsp(Instance):
         return int(schedule.end.max())
 
     def features(self) -> dict[str, Feature]:
-        """The ratios are those of the thesis, over pairs of jobs that take time: dummies are left out."""
+        """Both ratios are over the jobs that take time, whatever dummies the instance has.
+
+        The disjunction ratio also counts one source and one sink, which reproduces the thesis's figures.
+        """
         features: dict[str, Feature] = {"size": len(self.jobs), "resources": len(self.capacities)}
         real = np.flatnonzero([job.duration for job in self.jobs])
         if len(real) < 2 or len(self.jobs) > MOST_JOBS_FOR_RATIOS:
@@ -77,7 +80,7 @@ class Rcpsp(Instance):
         np.fill_diagonal(apart, False)
         pairs = len(real) * (len(real) - 1)
         return features | {
-            "disjunction_ratio": int(apart.sum()) / pairs,
+            "disjunction_ratio": (int(apart.sum()) + 4 * len(real) + 2) / (pairs + 4 * len(real) + 2),
             "precedence_ratio": 2 * int(ordered.sum()) / pairs,
         }
 

@@ -1,4 +1,4 @@
-"""The strongest method for hybrid_flow_shop."""
+"""The strongest method for a hybrid flow shop."""
 
 from problems.hybrid_flow_shop import HybridFlowShop
 from solvers.protocol import Solver

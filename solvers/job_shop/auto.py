@@ -1,4 +1,4 @@
-"""The strongest method for job_shop."""
+"""The strongest method for a job shop."""
 
 from problems.job_shop import JobShop
 from solvers.protocol import Solver

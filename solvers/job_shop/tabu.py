@@ -1,7 +1,8 @@
 """Tabu search for J||Cmax, restarted from blends of the best schedules that it has found.
 
 A weighted mean of two schedules' ends keeps the order of every job, so it orders the machines without a
-cycle, somewhere between the two. A step takes O(n) for n operations, plus the moves that it weighs.
+cycle, somewhere between the two. A step takes O(n) for n operations, plus the moves that it weighs. For a
+preemptive shop it reports the Jackson derivations of its schedules.
 """
 
 import numpy as np
@@ -33,7 +34,8 @@ def tabu_search(incumbent: Incumbent) -> Search:
         while clock - improved < STALL * size:
             improved = max(improved, walk(graph, best, tabu, clock, steps, TENURE, incumbent.bound, chance))
             clock += steps
-            incumbent.offer(best)
+            if improved >= clock - steps:
+                incumbent.offer(best)
             yield steps * size
         rejected = 0 if _admit(pool, room, best) else rejected + 1
         if rejected > 2 * room:

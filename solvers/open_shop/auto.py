@@ -1,4 +1,4 @@
-"""The strongest method for open_shop."""
+"""The strongest method for an open shop."""
 
 from problems.open_shop import OpenShop
 from solvers.protocol import Solver

@@ -1,4 +1,4 @@
-"""The strongest method for rcpsp."""
+"""The strongest method for a project."""
 
 from problems.rcpsp import Rcpsp
 from solvers.protocol import Solver

@@ -14,13 +14,15 @@ from numpy.typing import NDArray
 
 from solvers.jit import kernel
 from solvers.setup_shop.plan import IDLE, Best, Plan, Shop
+from solvers.shops.arcs import Arcs, arcs_of
 from solvers.shops.chance import Chance, below, chance_of, fraction
 from solvers.shops.search import SLICE, Column
-from solvers.shops.serial import Arcs, arcs_of
 
-HOT, COLD = 0.1, 0.01
+HOT, COLD = 0.08, 0.008
 """The temperatures at the start and the end of a round, as shares of the mean duration or setup."""
-SECOND = 0.5
+SHAKE = 0.5
+"""Every third round starts at this temperature, to leave a deep local minimum."""
+SECOND = 0.7
 """What the second criterion weighs in the energy, divided by the number of machines if it is the setup."""
 JOB = np.dtype([(name, np.int64) for name in ("duration", "family", "group", "machine", "end", "carried")])
 
@@ -44,10 +46,10 @@ def annealing(best: Best) -> Iterator[int]:
     for turn in count():
         order, machines = np.array(best.plan.placements()).T.copy()
         tables.jobs["machine"][order] = machines
-        length = 100 * shop.size * 2**turn
+        length, hot = 100 * shop.size * 2**turn, SHAKE if turn % 3 == 2 else HOT
         steps = 1 + min(SLICE // shop.size, length // 10)
         for done in range(0, length, steps):
-            temperature = unit * HOT * (COLD / HOT) ** (done / length)
+            temperature = unit * hot * (COLD / hot) ** (done / length)
             found = np.full((shop.size, 2), -1)
             anneal(tables, order, found, best.plan.objective, steps, temperature, chance)
             if found[0, 0] >= 0:

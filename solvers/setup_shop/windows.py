@@ -22,7 +22,7 @@ from solvers.setup_shop.plan import IDLE, Best
 from solvers.setup_shop.window import Window
 from solvers.shops.model import TUNED
 
-PATIENCE = 20
+PATIENCE = 200
 """Phase one ends after this many times n^2 steps without improvement, for n jobs."""
 
 

@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from problems.job_shop import JobShop
-from solvers.cpsat import Result, Values, check_parameters, solve_model
+from solvers.cpsat import Values, check_parameters, solve_model
 from solvers.job_shop.nested import nested_model
 from solvers.protocol import Context
 from solvers.shops.dispatch import first_incumbent
@@ -31,18 +31,27 @@ def too_large(shop: Shop) -> str | None:
     return None
 
 
-def search_model(incumbent: Incumbent, parameters: dict[str, Any], seconds: float | None = None) -> Result:
-    """Solve the incumbent's model, and leave in it what was found and proven."""
+def search_model(
+    incumbent: Incumbent, parameters: dict[str, Any], seconds: float | None = None, *, cut_off: bool = False
+) -> None:
+    """Solve the incumbent's model, and leave in it what was found and proven.
+
+    `cut_off` forbids the incumbent rather than starting from it, which gives presolve more to work with.
+    """
     model = (nested_model if incumbent.network.preemptive else interval_model)(incumbent)
     ends = np.array([end.index for end in model.end])
 
     def take(values: Values) -> None:
         incumbent.offer(values[ends])
 
-    result = solve_model(model.cp, incumbent.context, take, parameters, seconds=seconds)
-    if result.bound is not None:
-        incumbent.bound = max(incumbent.bound, round(result.bound))
-    return result
+    if cut_off:
+        model.cp.add(model.makespan < incumbent.makespan)
+        model.cp.clear_hints()
+    result = solve_model(model.cp, incumbent.context, take, parameters, exact=not cut_off, seconds=seconds)
+    if cut_off and result.infeasible:
+        incumbent.prove(incumbent.makespan)
+    elif result.bound is not None:
+        incumbent.prove(min(round(result.bound), incumbent.makespan))
 
 
 @dataclass(frozen=True)

@@ -1,15 +1,18 @@
 """Local search for a good schedule, then CP-SAT to improve and prove it.
 
 A small instance meets CP-SAT briefly first, which mostly settles it without loading numba. On one too
-large for a proof to be likely, local search gets most of the time.
+large for a proof to be likely, local search gets most of the time. A preemptive job shop goes to the
+engine in place of CP-SAT.
 """
 
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import ClassVar, NamedTuple
 
 from solvers.protocol import Context, Unsupported
 from solvers.shops.cpsat import search_model, too_large
 from solvers.shops.dispatch import first_incumbent
+from solvers.shops.incumbent import Incumbent
 from solvers.shops.model import TUNED
 from solvers.shops.network import Shop
 from solvers.shops.search import improve, local_search
@@ -25,14 +28,16 @@ class Balance(NamedTuple):
 
 
 BALANCES = {
-    "job_shop": Balance(8, 225, 0.4),
-    "open_shop": Balance(0.5, 900, 0.6),
-    "hybrid_flow_shop": Balance(10, 200, 0.6),
-    "rcpsp": Balance(20, 64, 0.6),
+    "job_shop": Balance(8, 225, 0.3),
+    "open_shop": Balance(1, 225, 0.5),
+    "hybrid_flow_shop": Balance(10, 200, 0.3),
+    "rcpsp": Balance(20, 64, 0.5),
 }
 SMALL = 64
-GLANCE = 0.02
-"""CP-SAT's deterministic time on an instance of at most `SMALL` operations, before any local search."""
+"""Up to so many operations, CP-SAT has a glance before any local search."""
+CLOSE = 0.97
+"""With a bound of this share of the makespan, it has one for a quick proof."""
+GLANCE = TUNED | {"max_deterministic_time": 0.02}
 
 
 @dataclass(frozen=True)
@@ -42,18 +47,31 @@ class _Portfolio:
 
     def solve(self, instance: Shop, context: Context) -> None:
         incumbent = first_incumbent(instance, context)
-        size, balance, search = len(incumbent.network), BALANCES[instance.problem], local_search(incumbent)
-        try:
-            if size <= SMALL and not incumbent.settled:
-                search_model(incumbent, TUNED | {"max_deterministic_time": GLANCE})
-            improve(incumbent, search, balance.patience, share=0.5)
-            if not incumbent.settled and not too_large(instance):
-                search_model(
-                    incumbent, TUNED, balance.share * context.remaining() if size > balance.provable else None
-                )
-        except Unsupported:
-            pass  # The numbers are too large for CP-SAT, but not for local search.
+        balance, search = BALANCES[instance.problem], local_search(incumbent)
+        # Numbers that are too large for CP-SAT are left to the other methods.
+        if len(incumbent.network) <= SMALL and not incumbent.settled:
+            with suppress(Unsupported):
+                search_model(incumbent, GLANCE)
+        improve(incumbent, search, balance.patience, share=0.5)
+        if not incumbent.settled:
+            with suppress(Unsupported):
+                _prove(instance, incumbent, balance)
         improve(incumbent, search)
+
+
+def _prove(instance: Shop, incumbent: Incumbent, balance: Balance) -> None:
+    if incumbent.network.preemptive:
+        from solvers.engine.shops import PreemptiveEngine
+
+        if not PreemptiveEngine().declines(instance):
+            PreemptiveEngine().improve(incumbent)
+    elif len(incumbent.network) <= balance.provable:
+        if incumbent.bound >= CLOSE * incumbent.makespan:
+            search_model(incumbent, GLANCE, cut_off=True)
+        if not incumbent.settled:
+            search_model(incumbent, TUNED)
+    elif not too_large(instance):
+        search_model(incumbent, TUNED, balance.share * incumbent.context.remaining())
 
 
 class JobShopPortfolio(_Portfolio):

@@ -8,7 +8,6 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field
 
-from problems.job_shop import JobShop
 from solvers.protocol import Context
 from solvers.shops.dispatch import first_incumbent
 from solvers.shops.incumbent import Incumbent
@@ -29,8 +28,10 @@ def local_search(incumbent: Incumbent) -> Search:
         from solvers.job_shop.tabu import tabu_search as search
     elif incumbent.network.problem == "hybrid_flow_shop":
         from solvers.hybrid_flow_shop.annealing import annealing as search
+    elif incumbent.network.problem == "open_shop":
+        from solvers.open_shop.annealing import annealing as search
     else:
-        from solvers.shops.genetic import genetic_search as search
+        from solvers.rcpsp.genetic import genetic_search as search
     yield from search(incumbent)
 
 
@@ -49,11 +50,7 @@ class _LocalSearch:
     patience: Annotated[float, Field(gt=0)] = 200
 
     def declines(self, instance: Shop) -> str | None:
-        return (
-            "it never interrupts an operation"
-            if isinstance(instance, JobShop) and instance.preemptive
-            else None
-        )
+        return None
 
     def solve(self, instance: Shop, context: Context) -> None:
         incumbent = first_incumbent(instance, context)
@@ -65,8 +62,8 @@ class JobShopTabu(_LocalSearch):
     problems: ClassVar[tuple[str, ...]] = ("job_shop",)
 
 
-class OpenShopGenetic(_LocalSearch):
-    name: ClassVar[str] = "open_shop_genetic"
+class OpenShopAnnealing(_LocalSearch):
+    name: ClassVar[str] = "open_shop_annealing"
     problems: ClassVar[tuple[str, ...]] = ("open_shop",)
 
 

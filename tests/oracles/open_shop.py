@@ -1,5 +1,6 @@
 """Open shops by exhaustion: every order of the operations."""
 
+import math
 import random
 from functools import cache
 
@@ -7,20 +8,21 @@ from problems.open_shop import OpenShop
 
 
 def optimum(shop):
-    @cache
-    def best(left, job_free, machine_free):
-        results = []
-        for j, k in left:
-            end = max(job_free[j], machine_free[k]) + shop.jobs[j].durations[k]
-            jobs, machines = list(job_free), list(machine_free)
-            jobs[j] = machines[k] = end
-            results.append(best(left - {(j, k)}, tuple(jobs), tuple(machines)))
-        return min(results, default=max(job_free))
+    """Any schedule can be listed by its starts, so orders in which a start goes back are left out."""
 
-    operations = frozenset(
-        (j, k) for j, job in enumerate(shop.jobs) for k, p in enumerate(job.durations) if p
-    )
-    return best(operations, (0,) * len(shop.jobs), (0,) * shop.machines)
+    def best(left, job_free, machine_free, last_start):
+        if not left:
+            return max(job_free)
+        least = math.inf
+        for j, k in left:
+            if (start := (max(job_free[j], machine_free[k]), j)) > last_start:
+                jobs, machines = list(job_free), list(machine_free)
+                jobs[j] = machines[k] = start[0] + shop.jobs[j].durations[k]
+                least = min(least, best(left - {(j, k)}, jobs, machines, start))
+        return least
+
+    operations = {(j, k) for j, job in enumerate(shop.jobs) for k, p in enumerate(job.durations) if p}
+    return best(operations, [0] * len(shop.jobs), [0] * shop.machines, (0, -1))
 
 
 def balanced(size, total, draw):

@@ -74,4 +74,4 @@ def small_cases():
 
 
 def large_cases():
-    return [RandomSetupShop("job", jobs=20, machines=5).generate(1)]
+    return RandomSetupShop("job", jobs=20, machines=5).generate(1)

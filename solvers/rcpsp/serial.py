@@ -1,16 +1,15 @@
 """Serial schedule generation: place the operations of a list one by one, each as early as it fits.
 
-A resource's free capacity is a step function of time, so the cost does not depend on the durations. A
-preemptive operation fills the earliest gaps of its machine.
+A resource's free capacity is a step function of time, so the cost does not depend on the durations.
 """
 
-from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from solvers.jit import expired, kernel
+from solvers.shops.arcs import Arcs
 from solvers.shops.network import Network
 from solvers.shops.search import Column
 
@@ -28,14 +27,6 @@ class Tables(NamedTuple):
     needs: NDArray[Any]
     resources: NDArray[Any]
     steps: NDArray[Any]
-    preemptive: bool
-
-
-class Arcs(NamedTuple):
-    """A list for each operation, such as its predecessors: that of o is `items[first[o]:first[o + 1]]`."""
-
-    first: Column
-    items: Column
 
 
 def tables_of(network: Network) -> Tables:
@@ -45,11 +36,7 @@ def tables_of(network: Network) -> Tables:
     needs = np.array([(*need, 0) for needs in network.needs for need in needs], NEED)
     need_from = np.cumsum([0, *map(len, network.needs)])
     steps = np.zeros(room.sum(), STEP)
-    return Tables(np.array(network.duration), need_from, needs, resources, steps, network.preemptive)
-
-
-def arcs_of(lists: Sequence[Sequence[int]]) -> Arcs:
-    return Arcs(np.cumsum([0, *map(len, lists)]), np.array([o for some in lists for o in some], np.int64))
+    return Tables(np.array(network.duration), need_from, needs, resources, steps)
 
 
 @kernel
@@ -64,7 +51,7 @@ def generate(tables: Tables, arcs: Arcs, order: Column, end: Column, timer: NDAr
     for place, operation in enumerate(order):
         if place % 1024 == 1023 and expired(timer):
             return NEVER
-        start, left = 0, tables.duration[operation]
+        start, duration = 0, tables.duration[operation]
         for arc in range(arcs.first[operation], arcs.first[operation + 1]):
             start = max(start, end[arcs.items[arc]])
         first, stop = tables.need_from[operation], tables.need_from[operation + 1]
@@ -73,23 +60,15 @@ def generate(tables: Tables, arcs: Arcs, order: Column, end: Column, timer: NDAr
             needs[index].step = resource.last if start else resource.first
             while steps[needs[index].step].time > start:
                 needs[index].step -= 1
-        if tables.preemptive and first < stop:
-            need = needs[first]
-            while left:
-                start = _earliest(steps, need, start, min(left, 1))
-                run = min(left, steps[need.step + 1].time - start)
-                _occupy(steps, resources[need.resource], need, start, start + run)
-                start, left = start + run, left - run
-        else:
-            index, agreed = first, 0
-            while agreed < stop - first:
-                earliest = _earliest(steps, needs[index], start, left)
-                agreed = agreed + 1 if earliest == start else 1
-                start, index = earliest, index + 1 if index + 1 < stop else first
-            for index in range(first, stop):
-                _occupy(steps, resources[needs[index].resource], needs[index], start, start + left)
-        end[operation] = start + left
-        makespan = max(makespan, start + left)
+        index, agreed = first, 0
+        while agreed < stop - first:
+            earliest = _earliest(steps, needs[index], start, duration)
+            agreed = agreed + 1 if earliest == start else 1
+            start, index = earliest, index + 1 if index + 1 < stop else first
+        for index in range(first, stop):
+            _occupy(steps, resources[needs[index].resource], needs[index], start, start + duration)
+        end[operation] = start + duration
+        makespan = max(makespan, start + duration)
     return makespan
 
 

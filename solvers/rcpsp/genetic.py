@@ -1,8 +1,8 @@
-"""A genetic search on lists of operations, for projects, open shops and preemptive job shops.
+"""A genetic search for PS|prec|Cmax, on lists of operations.
 
 A child takes the middle of its list in the other parent's order. Its schedule is then pushed to the right
-and back to the left, which never lengthens it; with preemption these are the derivations K and J (Baptiste,
-thesis, section 12.3.3). A population that has converged gives way to one twice as large.
+and back to the left, which never lengthens it. A population that has converged gives way to one twice as
+large.
 """
 
 from typing import NamedTuple
@@ -11,11 +11,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvers.jit import kernel
+from solvers.rcpsp.serial import NEVER, Tables, generate, tables_of
+from solvers.shops.arcs import Arcs, arcs_of
 from solvers.shops.chance import Chance, below, chance_of, fraction, shift
 from solvers.shops.dispatch import dispatch, priorities
 from solvers.shops.incumbent import Incumbent
 from solvers.shops.search import SLICE, Column, Search
-from solvers.shops.serial import NEVER, Arcs, Tables, arcs_of, generate, tables_of
 
 FIRST_SIZE = 16
 STALL = 40

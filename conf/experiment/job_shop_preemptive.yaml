@@ -1,0 +1,24 @@
+# @package _global_
+# Preemptive job shops: the error over time of Baptiste's thesis, Tables 12.2 to 12.7, on CP-SAT and auto
+defaults:
+  - /generator@generators.applegate_cook: files
+  - /generator@generators.vaessens: files
+  - /solver@solvers.auto: auto
+  - /solver@solvers.cpsat: job_shop_cpsat
+  - /solver@solvers.dispatch: job_shop_dispatch
+data: ${oc.env:SCHEDLAB_DATA,???}
+generators:
+  applegate_cook:
+    paths: ["${data}/jobshop/ft10", "${data}/jobshop/abz[56]", "${data}/jobshop/la19", "${data}/jobshop/la20", "${data}/jobshop/orb0[1-5]"]
+    set: {preemptive: true}
+  vaessens:
+    paths: ["${data}/jobshop/ft10", "${data}/jobshop/la??"]
+    names: [ft10, la02, la19, la21, la24, la25, la27, la29, la36, la37, la38, la39, la40]
+    set: {preemptive: true}
+short: ["limits.time=0.5", "generators.applegate_cook.names=[abz6]", "generators.vaessens.names=[la02]"]
+report:
+  tables:
+    error:
+      title: Mean error to the best schedule in %, after so many seconds (thesis, Tables 12.2 to 12.7)
+      rows: [generator, solver]
+      statistics: [{of: gap, at: [1, 2, 3, 4, 5, 10]}, proven]

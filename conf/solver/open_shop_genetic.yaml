@@ -1,2 +1,0 @@
-# Genetic search on lists of operations
-_target_: solvers.shops.search.OpenShopGenetic

@@ -1,0 +1,125 @@
+"""Simulated annealing for O||Cmax, on the biases of a dispatching rule.
+
+Whenever a job and a machine are free together, the operation starts for which their work left, plus its
+bias, is largest. A step draws a few biases anew, half of them in the job or machine that ends last.
+The energy adds up how far each job and machine ends past
+the lower bound, which tells apart the many schedules of equal makespan.
+"""
+
+import math
+
+import numpy as np
+
+from solvers.jit import kernel
+from solvers.shops.chance import Chance, below, chance_of, fraction
+from solvers.shops.incumbent import Incumbent
+from solvers.shops.search import SLICE, Column, Search
+
+TEMPERATURE = 0.015
+SPREAD = 3.0
+"""Both are in mean durations. Biases are drawn from 0 to `SPREAD`."""
+
+
+def annealing(incumbent: Incumbent) -> Search:
+    network, chance = incumbent.network, chance_of(incumbent.context.seed)
+    durations = np.array(network.duration).reshape(network.job[-1] + 1, -1)
+    bias, best = np.zeros_like(durations), incumbent.end.reshape(durations.shape).copy()
+    effort = durations.size * (2 + sum(durations.shape) // 8)
+    steps, mean = 1 + min(SLICE // effort, 10 * durations.size), durations.mean()
+    while True:
+        anneal(
+            durations, bias, best, steps, incumbent.bound, TEMPERATURE * mean, 1 + int(SPREAD * mean), chance
+        )
+        incumbent.offer(best.ravel())
+        yield steps * effort
+
+
+@kernel
+def _dispatch(
+    durations: Column, bias: Column, ends: Column, free: Column, work: Column, idle: Column
+) -> None:
+    """Set `ends`, and in `free` the end of each job and then each machine."""
+    jobs, machines = durations.shape
+    free[:], work[:], ends[:] = 0, 0, 0
+    for job in range(jobs):
+        for machine in range(machines):
+            work[job] += durations[job, machine]
+            work[jobs + machine] += durations[job, machine]
+    time = 0
+    while True:
+        idle_jobs, count, following = 0, 0, 2**62
+        for resource in range(jobs + machines):
+            if work[resource] and free[resource] <= time:
+                idle[count] = resource
+                idle_jobs, count = idle_jobs + (resource < jobs), count + 1
+            elif work[resource]:
+                following = min(following, free[resource])
+        most, job, resource = 0, 0, 0
+        for one in range(idle_jobs):
+            for other in range(idle_jobs, count):
+                cell = idle[one], idle[other] - jobs
+                if (
+                    durations[cell]
+                    and not ends[cell]
+                    and work[idle[one]] + work[idle[other]] + bias[cell] > most
+                ):
+                    most, job, resource = (
+                        work[idle[one]] + work[idle[other]] + bias[cell],
+                        idle[one],
+                        idle[other],
+                    )
+        if most:
+            duration = durations[job, resource - jobs]
+            ends[job, resource - jobs] = free[job] = free[resource] = time + duration
+            work[job] -= duration
+            work[resource] -= duration
+        elif following < 2**62:
+            time = following
+        else:
+            return
+
+
+@kernel
+def anneal(
+    durations: Column,
+    bias: Column,
+    best: Column,
+    steps: int,
+    bound: int,
+    temperature: float,
+    spread: int,
+    chance: Chance,
+) -> None:
+    """Take `steps` steps from `bias`, keeping the best ends in `best`."""
+    jobs, machines = durations.shape
+    ends, trial = np.empty_like(durations), bias.copy()
+    free = np.empty(jobs + machines, np.int64)
+    work, idle = free.copy(), free.copy()
+    record, current, last = best.max(), math.inf, 0
+    for _ in range(steps + 1):
+        _dispatch(durations, trial, ends, free, work, idle)
+        energy = 0.0
+        for end in free:
+            energy += max(0, end - bound)
+        if free.max() < record:
+            record = free.max()
+            _copy(ends, best)
+        if record <= bound:
+            return
+        if energy - current <= -temperature * math.log(fraction(chance)):
+            current, last = energy, free[:jobs].argmax() if below(chance, 2) else jobs + free[jobs:].argmax()
+            _copy(trial, bias)
+        else:
+            _copy(bias, trial)
+        for _ in range(1 + below(chance, 3)):
+            job, machine = below(chance, jobs), below(chance, machines)
+            if below(chance, 2):
+                job, machine = (last, machine) if last < jobs else (job, last - jobs)
+            trial[job, machine] = below(chance, spread)
+
+
+@kernel
+def _copy(source: Column, target: Column) -> None:
+    for row in range(source.shape[0]):
+        for column in range(source.shape[1]):
+            target[row, column] = source[row, column]

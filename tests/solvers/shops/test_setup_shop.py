@@ -1,0 +1,82 @@
+from itertools import combinations, islice, permutations, product
+
+import pytest
+
+from generators.setup_shop import RandomSetupShop
+from solvers.auto import Auto
+from solvers.cpsat import solve_model
+from solvers.protocol import Context
+from solvers.setup_shop.annealing import annealing
+from solvers.setup_shop.cpsat import CpSat
+from solvers.setup_shop.dispatch import Dispatch, dispatch, first_best
+from solvers.setup_shop.plan import Plan, Shop
+from solvers.setup_shop.window import Window, WindowModel
+from solvers.setup_shop.windows import Windows, setup_bound
+from tests.oracles.setup_shop import criteria, random_case, small_cases
+from tests.support import assert_solves, solve
+
+
+def quiet():
+    return Context(lambda *event: None, 60, 2**32, 1, 0)
+
+
+@pytest.mark.parametrize(
+    "solver", [CpSat(), Auto(), Windows(window=2, first_phase=0), Windows(selection="bound", window=3)]
+)
+def test_the_optimum_is_proven(solver):
+    for instance, optimum in small_cases():
+        outcome = assert_solves(solver, instance, optimum)
+        assert (outcome.counters["makespan"], outcome.counters["total_setup"]) == instance.criteria(
+            outcome.schedule
+        )
+
+
+def test_the_rule_is_feasible_and_the_bound_is_valid():
+    for instance, optimum in small_cases():
+        outcome = solve(Dispatch(), instance)
+        assert outcome.bound <= optimum <= outcome.objective
+
+
+def fillings(instance, window):
+    """The criteria of every way to fill the window."""
+    jobs = [job for job, _ in window.inside]
+    for order in permutations(jobs):
+        if not any(one in instance.jobs[later].successors for one, later in combinations(order, 2)):
+            for machines in product(*(window.shop.machines[job] for job in order)):
+                placements = dict([*window.before, *zip(order, machines, strict=True), *window.after])
+                yield criteria(instance, list(placements), placements)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_window_is_solved_exactly_and_bounded(seed):
+    instance = random_case(seed, size=9)
+    shop = Shop(instance)
+    window = Window(dispatch(shop), seed % 7, seed % 7 + 3)
+    pairs = list(fillings(instance, window))
+    model = WindowModel(window, instance.ceilings()[0])
+    model.cp.minimize(shop.objective(model.makespan, model.setup))
+    result = solve_model(model.cp, quiet(), lambda values: None, exact=False)
+    assert result.objective == min(instance.objective(*pair) for pair in pairs)
+    assert result.objective == instance.check(model.decode(result.values).schedule())
+    assert window.fixed_setup <= setup_bound(window) <= min(setup for _, setup in pairs)
+
+
+def test_annealing_reaches_small_optima():
+    for instance, optimum in small_cases():
+        best = first_best(instance, quiet())
+        list(islice(annealing(best), 60))
+        assert optimum <= instance.check(best.plan.schedule()) < optimum + 3 * instance.scale()
+
+
+def test_annealing_keeps_precedences_and_improves_on_the_rule():
+    for instance in RandomSetupShop("general", 6, 6, alternatives=2, priority="both").generate(0):
+        best = first_best(instance, quiet())
+        before = best.plan.objective
+        list(islice(annealing(best), 30))
+        assert instance.check(best.plan.schedule()) == best.plan.objective < before
+        assert Plan.of(best.shop, best.plan.placements()).objective == best.plan.objective
+
+
+def test_a_model_too_large_is_declined():
+    (instance,) = RandomSetupShop(jobs=500, machines=1).generate(0)
+    assert "arcs" in CpSat().declines(instance)
