@@ -5,7 +5,7 @@ number of nodes, so that runs repeat, and share the best schedule and bound.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -62,12 +62,15 @@ class Minimiser:
         plan, incumbent = self._plan, self._incumbent
         model = self._model.mirrored() if backward else self._model
         guide = np.zeros(len(model.durations), np.int64)
-        tree = Tree(model, plan.scheme, incumbent.context, guide)
+        # Beside a depth-first lane, one with discrepancies is there only to find schedules fast.
+        scouting = limited and plan.search == "both"
+        scheme = replace(plan.scheme, shaving=False) if scouting else plan.scheme
+        tree = Tree(model, scheme, incumbent.context, guide)
         self._trees.append(tree)
         if len(self._trees) == 1:
             self._bound_at_root(tree)
-        strategy = "restart" if limited and plan.search == "both" else plan.strategy
-        turn = _TURN_WITH_SHAVING if plan.scheme.shaving else _TURN
+        strategy = "restart" if scouting else plan.strategy
+        turn = _TURN_WITH_SHAVING if scheme.shaving else _TURN
         discrepancies, state = 0, tree.state
         while not incumbent.settled:
             makespan, backtracks = incumbent.makespan, state.backtracks
