@@ -8,6 +8,7 @@ with preemption, which for sum C_j is Schrage's optimal shortest-remaining-time 
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from heapq import heapify, heappop, heappush
 from typing import Any, ClassVar
 
@@ -16,6 +17,7 @@ from numpy.typing import NDArray
 
 from problems.machine import NEVER, Machine
 from problems.schedule import Schedule
+from solvers.machine.equal_length import scope
 from solvers.machine.general.costs import MAXIMA, targets, total
 from solvers.machine.general.graph import Graph
 from solvers.machine.general.placement import by_priority
@@ -53,7 +55,7 @@ class Greedy:
 
 def report_start(instance: Machine, context: Context) -> Start:
     """Report the list schedule and the bound, and return them."""
-    graph, traits = Graph(instance), instance.traits()
+    graph = Graph(instance)
     bound = _lower_bound(instance, graph)
     if bound == math.inf:
         context.report_infeasible()
@@ -68,15 +70,16 @@ def report_start(instance: Machine, context: Context) -> Start:
             context.report_schedule(schedule)
         if context.expired():
             break
-    one_preemptive = instance.preemptive and instance.machines == 1 and not context.expired()
-    if (
-        one_preemptive
-        and instance.objective == "weighted_completion"
-        and traits <= {"preemptive", "releases"}
-    ):
+    if scope.first_rule_is_optimal(instance):
         bound = least
     context.report_bound(bound)
     return Start(best, least, bound)
+
+
+def report_start_if_large(instance: Machine, context: Context) -> None:
+    """For a method that has no schedule until it ends, which on a large instance may be too late."""
+    if len(instance.jobs) > 500:
+        report_start(instance, context)
 
 
 def objective_at(instance: Machine, ends: NDArray[Any]) -> float:
@@ -84,11 +87,8 @@ def objective_at(instance: Machine, ends: NDArray[Any]) -> float:
     jobs = instance.columns
     if (ends - jobs.deadline > ROUNDING).any():
         return math.inf
-    return total(instance.objective, jobs, ends - ROUNDING if _rounds(instance, ends) else ends)
-
-
-def _rounds(instance: Machine, ends: NDArray[Any]) -> bool:
-    return instance.objective == "weighted_late" and ends.dtype.kind == "f"
+    lenient = instance.objective == "weighted_late" and ends.dtype.kind == "f"
+    return total(instance.objective, jobs, ends - ROUNDING if lenient else ends)
 
 
 def _shortest(instance: Machine) -> NDArray[Any]:
@@ -142,9 +142,13 @@ def _schedules(instance: Machine, graph: Graph) -> Iterator[Schedule]:
             yield Schedule.of(by_priority(everyone, heads, duration, lambda job, left: -weight[job] / left))
         for limit in (jobs.deadline, targets(objective, jobs)):
             urgency = graph.latest_ends(limit.tolist(), duration)
-            yield Schedule.of(by_priority(everyone, heads, duration, lambda job, _, by=urgency: by[job]))  # type: ignore[misc]
+            yield Schedule.of(by_priority(everyone, heads, duration, partial(_fixed, urgency)))
     for rule in rules:
         yield _list_schedule(instance, graph, rule)
+
+
+def _fixed(priority: list[int], job: int, left: int) -> int:
+    return priority[job]
 
 
 def _list_schedule(instance: Machine, graph: Graph, priority: list[Any]) -> Schedule:

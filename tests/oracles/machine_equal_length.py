@@ -177,7 +177,7 @@ ANY = SUMS + MAXIMA
 GENERAL = {"objectives": ANY, "equal": False, "ordered": False, "deadlines": True, "most": 5}
 PREEMPTIVE = {"preemptive": True, "machines": (2, 3), "releases": False}
 CLASSES = {
-    "unit": {"objectives": ANY, "longest": 1, "machines": (1, 2, 3), "ordered": False, "deadlines": True},
+    "unit": {"longest": 1, "machines": (1, 2, 3), "ordered": False, "deadlines": True},
     "one preemptive": {"objectives": ["weighted_late"], "preemptive": True, "longest": 3, "most": 5},
     "one": {},
     "parallel": {"machines": (2, 2, 3), "most": 5},

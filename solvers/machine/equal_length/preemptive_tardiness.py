@@ -16,6 +16,7 @@ from solvers.linear import Values
 from solvers.machine.equal_length import scope
 from solvers.machine.equal_length.ordered import Numbered
 from solvers.machine.general.placement import by_deadline, divided
+from solvers.machine.greedy import report_start_if_large
 from solvers.protocol import Context
 
 _SMALL_DENOMINATORS = 720720
@@ -33,6 +34,7 @@ class PreemptiveTardiness:
     def solve(self, instance: Machine, context: Context) -> None:
         jobs, machines = Numbered(instance.objective, instance.columns), scope.busy_machines(instance)
         count, p = len(jobs.id), jobs.duration[0]
+        report_start_if_large(instance, context)
         model = mip.Model()
         ends, tardiness = model.variables(count, lower=p), model.variables(count, cost=jobs.weight)
         model.terms(model.rows(count, upper=jobs.due), [ends, tardiness], [[1], [-1]])

@@ -1,5 +1,6 @@
 """What each equal-length solver covers. Light on imports, so that `auto` can ask them all."""
 
+import sys
 from collections.abc import Collection
 from typing import Protocol
 
@@ -163,3 +164,15 @@ def time_indexed_variables(instance: Machine) -> int:
     jobs, count = instance.columns, len(instance.jobs)
     points = (last_start(instance) - int(jobs.release.min())) // time_unit(instance) + 1
     return count * (min(points, count * len(np.unique(jobs.release))) if instance.common_duration else points)
+
+
+def first_rule_is_optimal(instance: Machine) -> bool:
+    """Whether the first rule of `machine_greedy` is exact.
+
+    It is for 1|pmtn,r_j|sum C_j, and for jobs that fill whole slots under sum w_j C_j or sum T_j.
+    """
+    objective, traits = instance.objective, instance.traits()
+    if objective == "weighted_completion" and instance.machines == 1 and traits == {"preemptive", "releases"}:
+        return True
+    covered = ["releases", "weights"] if objective == "weighted_completion" else ["releases"]
+    return not (outside(instance, SUMS[1:], covered, sys.maxsize) or _off_grid(instance))

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from problems.machine import NEVER, Machine
 from solvers.machine.general.costs import targets, total
 from solvers.machine.general.placement import with_late_jobs
+from solvers.machine.greedy import report_start_if_large
 from solvers.protocol import Context
 
 Integers = NDArray[np.int64]
@@ -27,6 +28,7 @@ def greedy_starts(instance: Machine, machines: int) -> Integers:
 def least_maximum(instance: Machine, fit: Fit, context: Context) -> None:
     """Bisect on the objective. Active schedules use only the n slots that one machine would."""
     jobs, objective = instance.columns, instance.objective
+    report_start_if_large(instance, context)
     starts = greedy_starts(instance, 1)
     first = np.searchsorted(starts, jobs.release)
     low, high = total(objective, jobs, jobs.release + jobs.duration), NEVER

@@ -15,6 +15,7 @@ from solvers.machine.equal_length import scope
 from solvers.machine.equal_length.slots import greedy_starts
 from solvers.machine.general.costs import costs
 from solvers.machine.general.placement import with_late_jobs
+from solvers.machine.greedy import report_start_if_large
 from solvers.protocol import Context, Unsupported
 
 BYTES_AN_ARC = 150
@@ -39,6 +40,7 @@ class UnitFlow:
         if (arcs <= 0).any():
             context.report_infeasible()
             return
+        report_start_if_large(instance, context)
         if arcs.sum() * BYTES_AN_ARC > context.memory - 200 * 2**20:
             raise Unsupported(f"a network of {arcs.sum()} arcs would not fit into the memory limit")
 
