@@ -13,6 +13,7 @@ from problems.registry import register
 PACKAGE_ROOT = Path(__file__).resolve().parent.parent
 _active: Path | None = None
 _own_modules: set[str] = set()
+_loaded: dict[str, Any] = {}
 
 
 def plugin_file(target: str, folder: Path) -> Path | None:
@@ -37,6 +38,7 @@ def activate(folder: Path) -> None:
     for name in _own_modules:
         sys.modules.pop(name, None)
     _own_modules.clear()
+    _loaded.clear()
     # Last on the path, so that a user's solvers.py or random.py hides nothing.
     sys.path.append(str(folder))
     invalidate_caches()
@@ -47,6 +49,12 @@ def load(target: str, folder: Path) -> Any:
     """The class or function that `target` names."""
     if folder != _active:
         activate(folder)
+    if target not in _loaded:
+        _loaded[target] = _find(target, folder)
+    return _loaded[target]
+
+
+def _find(target: str, folder: Path) -> Any:
     name, _, attribute = target.rpartition(".")
     if not name:
         raise InputError(f"_target_ {target!r} must be MODULE.CLASS, such as my_solver.MySolver")

@@ -10,6 +10,8 @@ from numpy.typing import ArrayLike, NDArray
 from problems.errors import ScheduleError, unknown
 
 NO_MACHINE = -1
+SMALL = 50
+"""Up to this many pieces, plain lists are quicker than arrays."""
 LARGEST_INTEGER = 2**53
 """Up to here a float holds every integer, so that JSON, Parquet and the solvers agree on it."""
 
@@ -67,6 +69,12 @@ class Schedule:
     @classmethod
     def from_columns(cls, columns: Sequence[ArrayLike]) -> Self:
         """The inverse of `columns`."""
+        if _small_and_sound(columns):
+            # A sweep may build millions of these, and each NumPy call costs more than this whole test.
+            table, schedule = np.array(columns, dtype=np.int64), cls.__new__(cls)
+            table.flags.writeable = False
+            schedule.job, schedule.operation, schedule.machine, schedule.start, schedule.end = table
+            return schedule
         job, operation, machine, start, end = columns
         return cls(job=job, operation=operation, machine=machine, start=start, end=end)
 
@@ -93,7 +101,7 @@ class Schedule:
         return isinstance(other, Schedule) and all(map(np.array_equal, self.columns(), other.columns()))
 
     def __repr__(self) -> str:
-        return f"Schedule.of({list(self)})" if len(self) <= 50 else f"<Schedule of {len(self)} pieces>"
+        return f"Schedule.of({list(self)})" if len(self) <= SMALL else f"<Schedule of {len(self)} pieces>"
 
 
 Pieces = Schedule | Iterable[Sequence[Any] | Mapping[str, Any]]
@@ -118,20 +126,36 @@ def _row(index: int, piece: Any) -> tuple[Any, ...]:
     return row
 
 
+def _small_and_sound(columns: Sequence[Any]) -> bool:
+    """Whether these are short lists of Python integers that meet every rule of a schedule."""
+    if not all(
+        type(column) in (list, tuple) and len(column) == len(columns[0]) <= SMALL for column in columns
+    ):
+        return False
+    return all(
+        type(job) is type(operation) is type(machine) is type(start) is type(end) is int
+        and 0 <= job <= LARGEST_INTEGER
+        and 0 <= operation <= LARGEST_INTEGER
+        and NO_MACHINE <= machine <= LARGEST_INTEGER
+        and -LARGEST_INTEGER <= start <= end <= LARGEST_INTEGER
+        for job, operation, machine, start, end in zip(*columns, strict=True)
+    )
+
+
 def _numbers(name: str, values: ArrayLike, size: int) -> NDArray[Any]:
     """A fresh column: int64 if that loses nothing, else float64."""
     try:
         column = np.array(values)
         column = np.full(size, column) if column.ndim == 0 else column.reshape(size)
-        if column.dtype.kind == "i" and np.abs(column).max(initial=0) <= LARGEST_INTEGER:
-            return column.astype(np.int64, copy=False)
-        column = column.astype(np.float64, copy=False)
+        if column.dtype.kind != "i":
+            column = column.astype(np.float64, copy=False)
     except (TypeError, ValueError, OverflowError) as error:
         raise ScheduleError(f"{name} must be one number a piece: {error}") from None
     if not (finite := np.isfinite(column)).all():
         raise ScheduleError(f"piece {finite.argmin()}: {name} is not finite")
-    whole = (column == np.rint(column)).all() and np.abs(column).max(initial=0) <= LARGEST_INTEGER
-    return column.astype(np.int64) if whole else column
+    exact = column.min(initial=0) >= -LARGEST_INTEGER and column.max(initial=0) <= LARGEST_INTEGER
+    whole = exact and (column.dtype.kind == "i" or (column == np.rint(column)).all())
+    return column.astype(np.int64 if whole else np.float64, copy=False)
 
 
 def _indices(name: str, values: ArrayLike, size: int, least: int) -> NDArray[np.int64]:

@@ -15,31 +15,35 @@ from pipeline.execute.family import own_peak, reset_own_peak, resident
 from pipeline.execute.job import Job
 from pipeline.parameters import construct
 from pipeline.plugins import load
+from problems.schedule import SMALL
 
 _GROWTH = 2**26
 
 
-def serve(requests: int, events: int, folder: str) -> None:
+def serve(folder: Path, requests: int, events: int, bell: int) -> None:
     faulthandler.enable()
     os.chdir(folder)
-    for descriptor in (requests, events):
+    for descriptor in (requests, events, bell):
         os.set_inheritable(descriptor, False)
     fresh = resident(os.getpid())
     lock = threading.RLock()
     with open(requests, "rb") as jobs, open(events, "wb") as stream:
 
         def emit(event: Event) -> None:
+            if event.kind == "schedule" and len(event.value[0][0]) <= SMALL:
+                event = event._replace(value=([column.tolist() for column in event.value[0]], event.value[1]))
             with lock:
                 stream.write(pack(tuple(event)))
                 if event.kind != "finished":
                     stream.flush()
 
         for job in receive(jobs):
-            measured = _run(job, Path(folder), emit)
+            measured = _run(job, folder, emit)
             peak = own_peak() if measured else resident(os.getpid())
             for output in (sys.stdout, sys.stderr):
                 output.flush()
             emit(Event("idle", 0.0, (peak, _worn(job, fresh, peak))))
+            os.write(bell, b".")
 
 
 def _run(job: Job, folder: Path, emit: Callable[[Event], None]) -> bool:

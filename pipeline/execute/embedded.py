@@ -40,15 +40,20 @@ def import_ray(loopback: bool) -> Any:
 
 
 @contextlib.contextmanager
-def without_api_server(ray: Any) -> Iterator[None]:
-    """Ray's API server asks cloud metadata addresses, even with the dashboard and usage statistics off."""
+def without_services(ray: Any) -> Iterator[None]:
+    """Ray's API server asks cloud metadata addresses, even with the dashboard and usage statistics off.
+    Its autoscaler and log monitor only cost a second each."""
     node = ray._private.node.Node
-    original = node.start_api_server
-    node.start_api_server = lambda *_, **__: None
+    originals = {
+        name: getattr(node, name) for name in ("start_api_server", "start_monitor", "start_log_monitor")
+    }
+    for name in originals:
+        setattr(node, name, lambda *_, **__: None)
     try:
         yield
     finally:
-        node.start_api_server = original
+        for name, original in originals.items():
+            setattr(node, name, original)
 
 
 @contextlib.contextmanager
@@ -61,6 +66,8 @@ def connected(address: str | None, cores: int | None) -> Iterator[Any]:
         )
     short = len(os.fsencode(tempfile.gettempdir())) <= _LONGEST_TEMP - len("/sl-12345678")
     temp = tempfile.mkdtemp(prefix="sl-", dir=None if short else "/tmp")
+    # Ray would print each lost node's log, in colour, among the tables. The dispatcher says what matters.
+    ray._private.worker._worker_logs_enabled = False
     quiet = {"logging_level": logging.ERROR, "log_to_driver": False}
     try:
         with _hidden_from_workers(Path(temp)):
@@ -88,7 +95,7 @@ def _start(ray: Any, temp: str, cores: int | None, options: dict[str, Any]) -> N
     allowed = min(allowed, max(1, int(ray._private.utils.get_num_cpus(override_docker_cpu_warning=True))))
     if not os.access(Path.home(), os.W_OK):
         os.environ.setdefault("RAY_AUTH_TOKEN", secrets.token_hex(32))
-    with without_api_server(ray):
+    with without_services(ray):
         ray.init(
             address="local",
             include_dashboard=False,

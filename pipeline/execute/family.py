@@ -1,7 +1,6 @@
 """A process's descendants and their memory, found cheaply enough to ask after every run."""
 
 import os
-from pathlib import Path
 
 _PAGE = os.sysconf("SC_PAGE_SIZE")
 
@@ -51,7 +50,8 @@ def own_peak() -> int:
 
 def reset_own_peak() -> bool:
     try:
-        Path("/proc/self/clear_refs").write_bytes(b"5")
+        with open("/proc/self/clear_refs", "wb", buffering=0) as file:
+            file.write(b"5")
     except OSError:
         return False
     return True

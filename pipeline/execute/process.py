@@ -1,5 +1,6 @@
 """A supervisor's handle on its solver process."""
 
+import fcntl
 import os
 import select
 import signal
@@ -22,6 +23,8 @@ _START = (
 )
 _THREAD_POOLS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS")
 _READ = 2**16
+_EVENT_BUFFER = 2**20
+_QUICK_MILLISECONDS = 2
 
 
 class SolverProcess:
@@ -34,25 +37,32 @@ class SolverProcess:
         requests, self._requests = os.pipe()
         self._events, events = os.pipe()
         self._output, output = os.pipe()
+        self._bell, bell = os.pipe()
+        with suppress(OSError):
+            fcntl.fcntl(events, fcntl.F_SETPIPE_SZ, _EVENT_BUFFER)
+        theirs = lifeline, requests, events, bell
         scratch = tempfile.mkdtemp(prefix="schedlab-")
         settings = dict.fromkeys(_THREAD_POOLS, str(threads)) | {"SCHEDLAB_SCRATCH": scratch}
         self._process = subprocess.Popen(
-            [sys.executable, "-Pu", "-c", _START, *map(str, (lifeline, requests, events, folder, scratch))],
+            [sys.executable, "-Pu", "-c", _START, *map(str, (*theirs, folder, scratch))],
             stdin=subprocess.DEVNULL,
             stdout=output,
             stderr=output,
-            pass_fds=(lifeline, requests, events),
+            pass_fds=theirs,
             cwd=scratch,
             env=os.environ | settings,
             process_group=0,
         )
-        for descriptor in (lifeline, requests, events, output):
+        for descriptor in (*theirs, output):
             os.close(descriptor)
         os.set_blocking(self._requests, False)
         os.set_blocking(self._output, False)
         self._poll = select.poll()
         self._poll.register(self._events, select.POLLIN)
         self._poll.register(self._output, select.POLLIN)
+        self._poll.register(self._bell, select.POLLIN)
+        self._bell_only = select.poll()
+        self._bell_only.register(self._bell, select.POLLIN)
         self._family = Family(self._process.pid)
         self._decoder = Decoder()
         self._unsent = memoryview(b"")
@@ -63,6 +73,9 @@ class SolverProcess:
         self._unsent = memoryview(pack(job))
         self._poll.register(self._requests, select.POLLOUT)
         self._send()
+        # A quick run rings when it is done, which spares a switch of processes for each of its events.
+        if not self._unsent:
+            self._bell_only.poll(_QUICK_MILLISECONDS)
 
     def events(self, timeout: float) -> Iterator[tuple[Event, int]]:
         """What has arrived within `timeout`, with its size. Sets `ended` once the process is gone."""
@@ -71,6 +84,8 @@ class SolverProcess:
                 self._send()
             elif descriptor == self._output:
                 self._read_output()
+            elif descriptor == self._bell:
+                os.read(self._bell, _READ)
             elif data := os.read(self._events, _READ):
                 yield from ((Event(*fields), size) for fields, size in self._decoder.feed(data))
             else:
@@ -116,7 +131,7 @@ class SolverProcess:
                     os.kill(pid, signal.SIGKILL)
             status = self._process.wait()
         self._read_output()
-        for descriptor in (self._requests, self._events, self._output):
+        for descriptor in (self._requests, self._events, self._output, self._bell):
             os.close(descriptor)
         self._output = -1
         number = -status if status < 0 else status - 128

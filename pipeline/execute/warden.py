@@ -13,6 +13,7 @@ import shutil
 import signal
 import sys
 from contextlib import suppress
+from pathlib import Path
 
 from pipeline.execute.family import Family
 
@@ -20,13 +21,13 @@ _PR_SET_CHILD_SUBREAPER = 36
 
 
 def main() -> None:
-    lifeline, requests, events = map(int, sys.argv[1:4])
-    folder, scratch = sys.argv[4:6]
+    lifeline, *channels = map(int, sys.argv[1:5])
+    folder, scratch = sys.argv[5:7]
     for _ in ("outer", "inner"):
         ctypes.CDLL(None).prctl(_PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0)
         if child := os.fork():
-            os.close(requests)
-            os.close(events)
+            for channel in channels:
+                os.close(channel)
             status = _watch(child, lifeline)
             _kill_descendants()
             shutil.rmtree(scratch, ignore_errors=True)
@@ -37,7 +38,7 @@ def main() -> None:
     signal.pthread_sigmask(signal.SIG_SETMASK, [])
     from pipeline.execute.child import serve
 
-    serve(requests, events, folder)
+    serve(Path(folder), *channels)
 
 
 def _watch(child: int, lifeline: int) -> int:

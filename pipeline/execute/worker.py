@@ -1,5 +1,6 @@
 """Works through a batch of jobs, in a Ray worker or in the driver itself."""
 
+import os
 import tempfile
 import traceback
 from collections.abc import Iterator, Sequence
@@ -31,6 +32,7 @@ class Worker:
         self._supervisor = Supervisor(self._note_compilation)
         self._copy: tempfile.TemporaryDirectory[str] | None = None
         self._stamps: list[tuple[int, int]] | None = None
+        self._paths = [str(bundle.folder / name) for name in bundle.files]
         self._compiling = False
 
     def work(self, jobs: Sequence[Job], heartbeat: bool = False) -> Iterator[Update]:
@@ -80,7 +82,7 @@ class Worker:
 
     def _current_stamps(self) -> list[tuple[int, int]]:
         try:
-            stats = [(self._bundle.folder / name).stat() for name in self._bundle.files]
+            stats = [os.stat(path) for path in self._paths]
         except OSError:
             return []
         return [(stat.st_mtime_ns, stat.st_size) for stat in stats]

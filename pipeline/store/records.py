@@ -6,6 +6,8 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from pydantic_core import to_json
+
 from pipeline.outcome import Outcome, Status
 
 _CHUNK = 2**24
@@ -49,8 +51,10 @@ def encode(identity: dict[str, Any], outcome: Outcome) -> Record:
     details = b""
     if outcome.schedule is not None or outcome.log:
         columns = None if outcome.schedule is None else [c.tolist() for c in outcome.schedule.columns()]
-        details = _json({"run_id": identity["run_id"], "schedule": columns, "log": outcome.log}) + b"\n"
-    return Record(identity["run_id"], outcome.status, message, outcome.time, _json(fields), details)
+        details = (
+            to_json({"run_id": identity["run_id"], "schedule": columns, "log": _text(outcome.log)}) + b"\n"
+        )
+    return Record(identity["run_id"], outcome.status, message, outcome.time, to_json(fields), details)
 
 
 def read_records(path: Path, columns: Sequence[str] | None = None) -> Any:
@@ -106,7 +110,3 @@ def _intact(chunk: bytes, path: Path) -> bytes:
 def _text(text: str) -> str:
     """Without lone surrogates, which JSON readers refuse."""
     return text.encode(errors="replace").decode()
-
-
-def _json(value: Any) -> bytes:
-    return json.dumps(value, separators=(",", ":"), allow_nan=False).encode()

@@ -5,11 +5,13 @@ import secrets
 import shutil
 import sys
 import tempfile
+from unittest.mock import patch
 
 import psutil
 
-from pipeline.execute.embedded import import_ray, without_api_server
+from pipeline.execute.embedded import import_ray, without_services
 from tests.pipeline.lab import Lab, wait_for
+from tests.support import ROOT
 
 RUNS = 1000
 NODE = {"num_cpus": 1, "memory": 2**30, "object_store_memory": 2**27}
@@ -29,9 +31,8 @@ def add_outdated_node(cluster, lab):
     metadata = lab.folder / "old" / "ortools-1.0.dist-info"
     metadata.mkdir(parents=True)
     (metadata / "METADATA").write_text("Metadata-Version: 2.1\nName: ortools\nVersion: 1.0\n")
-    os.environ["PYTHONPATH"] = str(metadata.parent)
-    node = cluster.add_node(**NODE)
-    del os.environ["PYTHONPATH"]
+    with patch.dict(os.environ, PYTHONPATH=f"{metadata.parent}{os.pathsep}{ROOT}"):
+        node = cluster.add_node(**NODE)
     return node.all_processes["raylet"][0].process.pid
 
 
@@ -60,6 +61,7 @@ def scenario(cluster, lab):
     console = lab.finish(driver)
     assert "a worker was lost" in console
     assert "ortools: " in console
+    assert "(raylet)" not in console
     lab.assert_complete(RUNS, *snapshots)
     wait_for(lambda: not [p for p in lab.processes() if "warden" in str(p.cmdline())])
 
@@ -70,7 +72,7 @@ def main():
     from ray.cluster_utils import Cluster
 
     temp = os.environ["RAY_TMPDIR"] = tempfile.mkdtemp(prefix="sl-", dir="/tmp")
-    with without_api_server(ray):
+    with without_services(ray):
         cluster = Cluster(True, head_node_args=NODE | {"include_dashboard": False})
         try:
             scenario(cluster, Lab(sys.argv[1]))
