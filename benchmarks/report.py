@@ -165,7 +165,7 @@ def main() -> None:
         with tempfile.TemporaryDirectory() as folder:
             measure(f"make_folder(path, {runs})", path := Path(folder))
             baseline = None
-            for name, call in cases.items():
+            for name, call in list(cases.items())[: None if runs < 10**6 else -1]:
                 wall, cpu, memory = measure(call, path)
                 baseline = baseline or wall
                 print(

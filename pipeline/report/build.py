@@ -1,19 +1,21 @@
 """Making a report: read the folders, write the files, and tell the terminal."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from rich.console import Console
 
 from pipeline.report import terminal, text
-from pipeline.report.charts import charts
+from pipeline.report.charts import Chart, charts
 from pipeline.report.contents import Report, gather
 from pipeline.report.files import PAGE, ReportFiles
 from pipeline.report.latex import latex
+from pipeline.report.showcase import gantt_charts
 from pipeline.report.spec import ReportSpec, parse_report
 from pipeline.report.sweeps import open_folders, read_sweeps
-from pipeline.report.wording import counted
+from pipeline.report.wording import counted, unused
 from pipeline.stats.runs import Published
 from problems.errors import InputError
 from problems.formats.best_values import read_best_values
@@ -47,17 +49,9 @@ def write_report(
     for table in report.main_tables + report.detail_tables:
         for suffix, form in (("csv", text.csv), ("md", text.markdown), ("tex", latex)):
             files.write(f"tables/{table.name}.{suffix}", form(table))
-    figures = []
-    for chart in charts(sweeps.runs, report.contests, spec, report.warnings.append):
-        names, source = [f"figures/{chart.name}.{suffix}" for suffix in FIGURE_FORMATS], chart.identity()
-        images = [image for name in names if (image := files.reuse(name, source))]
-        if len(images) < len(names):
-            from pipeline.report.draw import draw
-
-            images = draw(chart, FIGURE_FORMATS)
-            for name, image in zip(names, images, strict=True):
-                files.write(name, image, source)
-        figures.append((chart, images[0]))
+    warn = report.warnings.append
+    wanted = [*charts(sweeps.runs, report.contests, spec, warn), *gantt_charts(sweeps, spec, warn)]
+    figures = _write_figures(wanted, files)
     if spec.html:
         from pipeline.report.page import page
 
@@ -67,6 +61,23 @@ def write_report(
     if console is not None:
         _show(console, report, spec)
     return report
+
+
+def _write_figures(wanted: list[Chart], files: ReportFiles) -> list[tuple[Chart, bytes]]:
+    """Each chart under a name of its own, with its SVG."""
+    figures: list[tuple[Chart, bytes]] = []
+    for chart in wanted:
+        chart = replace(chart, name=unused(chart.name, (other.name for other, _ in figures)))
+        names, source = [f"figures/{chart.name}.{suffix}" for suffix in FIGURE_FORMATS], chart.identity()
+        images = [image for name in names if (image := files.reuse(name, source))]
+        if len(images) < len(names):
+            from pipeline.report.draw import draw
+
+            images = draw(chart, FIGURE_FORMATS)
+            for name, image in zip(names, images, strict=True):
+                files.write(name, image, source)
+        figures.append((chart, images[0]))
+    return figures
 
 
 def _published(paths: Sequence[Path], strict: bool) -> tuple[Published, list[str]]:

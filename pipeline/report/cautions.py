@@ -54,7 +54,7 @@ def failures(runs: Runs) -> list[Failure]:
 
 def cautions(sweeps: Sweeps, published: Published) -> list[str]:
     runs = sweeps.runs
-    found = [*_unfinished(sweeps), *unequal_conditions(runs.everything), *_merging(sweeps)]
+    found = [*_unfinished(sweeps), *unequal_conditions(runs.everything), *_merging(sweeps), *_declined(runs)]
     codes = runs.everything.select("solver", "code").unique(maintain_order=True)["solver"]
     if mixed := codes.filter(codes.is_duplicated()).unique(maintain_order=True).to_list():
         found.append(f"The runs of {listed(mixed)} came from more than one version of the code.")
@@ -85,6 +85,16 @@ def _unfinished(sweeps: Sweeps) -> Iterator[str]:
     if idle := [name for name in waiting["solver"].unique(maintain_order=True) if name not in runs.solvers]:
         text += f" There is none yet of {listed(idle)}."
     yield text
+
+
+def _declined(runs: Runs) -> Iterator[str]:
+    declined = runs.everything.select("solver", "status", "_unit", "message").filter(status="unsupported")
+    groups = declined.group_by("solver", maintain_order=True).agg(
+        col("_unit").n_unique(), col("message").first()
+    )
+    for solver, count, reason in groups.rows():
+        why = f" The first reason: {reason:.200}" if reason else ""
+        yield f"{solver} declined {counted(count, 'instance')}, counted as unsolved.{why}"
 
 
 def _merging(sweeps: Sweeps) -> Iterator[str]:

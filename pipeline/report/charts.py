@@ -1,7 +1,7 @@
 """What each figure shows, as plain data. Drawing it is `draw`'s job."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import astuple, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -11,8 +11,9 @@ from polars import col
 
 from pipeline.identity import digest, identify
 from pipeline.report.grid import select
+from pipeline.report.lanes import Layout
 from pipeline.report.spec import FigureSpec, ReportSpec
-from pipeline.report.wording import counted, file_name, heading, printable, shown, unused
+from pipeline.report.wording import counted, file_name, heading, printable, shown
 from pipeline.stats import curves
 from pipeline.stats.filters import require
 from pipeline.stats.ranking import Contest, contests
@@ -27,6 +28,7 @@ MOST_FIGURES = 24
 DEFAULT_CONTESTS = 6
 MOST_STEPS = 30
 MOST_DOTS = 2000
+_DRAWING = ("canvas.py", "draw.py", "gantt.py", "palette.py")
 
 
 class Series(NamedTuple):
@@ -52,26 +54,28 @@ class Chart:
     top: float | None = None
     """The most that a curve can reach."""
     categories: list[str] = field(default_factory=list)
+    layout: Layout | None = None
+    """Of a Gantt chart, which has no series."""
     name: str = ""
     title: str = ""
 
     def identity(self) -> str:
-        return identify(astuple(replace(self, series=[])), self.series, _drawing_code())
+        return identify(repr(self), _drawing_code())
 
 
 @cache
 def _drawing_code() -> str:
-    return digest(b"".join(Path(__file__).with_name(name).read_bytes() for name in ("draw.py", "canvas.py")))
+    return digest(b"".join(Path(__file__).with_name(name).read_bytes() for name in _DRAWING))
 
 
 def charts(runs: Runs, ranked: list[Contest], report: ReportSpec, warn: Callable[[str], None]) -> list[Chart]:
-    made: dict[str, Chart] = {}
+    made = []
 
     def add(name: str, spec: FigureSpec, contest: Contest, parts: list[str]) -> None:
         chart = _Maker(spec, contest, report).chart()
         subject = ", ".join(parts or [contest.problem])
         title = ": ".join(filter(None, [spec.title, subject if parts or not spec.title else ""]))
-        name = unused(file_name(name, *parts), made)
+        name = file_name(name, *parts)
         scales = {axis: value for axis in ("log_x", "log_y") if (value := getattr(spec, axis)) is not None}
         dots = {axis: [v for series in chart.series for v in getattr(series, axis[-1])] for axis in scales}
         if chart.kind in ("scaling", "scatter") and any(
@@ -79,18 +83,18 @@ def charts(runs: Runs, ranked: list[Contest], report: ReportSpec, warn: Callable
         ):
             warn(f"Figure {name} has values that a logarithmic axis cannot show, so it keeps its own scales.")
             scales = {}
-        made[name] = replace(chart, name=name, title=printable(title), **scales)
+        made.append(replace(chart, name=name, title=printable(title), **scales))
 
     for contest in ranked[:DEFAULT_CONTESTS] if report.figures is None else ():
         for spec in _defaults(contest):
             add(spec.kind, spec, contest, [contest.problem] * (len(ranked) > 1))
     for name, spec in (report.figures or {}).items() if ranked else ():
         try:
-            for contest, parts in _parts(runs, spec, report):
+            for contest, parts in _parts(runs, spec, report) if spec.kind != "gantt" else ():
                 add(name, spec, contest, parts)
         except InputError as error:
             warn(f"Figure {name} is left out: {error}")
-    return list(made.values())
+    return made
 
 
 def _defaults(contest: Contest) -> Iterator[FigureSpec]:
@@ -107,7 +111,8 @@ def _defaults(contest: Contest) -> Iterator[FigureSpec]:
         yield FigureSpec(kind="scaling")
     if len(scores) > 1 and scores[1]["answered"]:
         both = scores[0]["proven"] and scores[1]["proven"]
-        yield FigureSpec(kind="scatter", y=Statistic(of="time" if both else "primal_gap"))
+        if both or scores[1]["primal_gap"]:
+            yield FigureSpec(kind="scatter", y=Statistic(of="time" if both else "primal_gap"))
 
 
 def _parts(runs: Runs, spec: FigureSpec, report: ReportSpec) -> Iterator[tuple[Contest, list[str]]]:
@@ -176,8 +181,8 @@ class _Maker:
             printable(self.report.labels.get(column, column)),
             statistic.measure.kind == "seconds",
         )
-        caption = f"{self._heading(statistic)} against {label}. A hollow mark has runs that are "
-        caption += "not proven." if seconds else "charged or left out."
+        caption = f"The {self._heading(statistic)} against {label}. A hollow mark has runs that are "
+        caption += "not proven; a dotted line is the limit." if seconds else "charged or left out."
         if not values.dtype.is_numeric():
             categories = values.drop_nulls().cast(pl.String).unique(maintain_order=True).to_list()
             if len(categories) > MOST_STEPS:
@@ -229,7 +234,7 @@ class _Maker:
         names = [printable(self.report.labels.get(name, name)) for name in pair]
         measure = self._heading(statistic)
         caption = f"A point for each instance; above the diagonal, {names[0]} has the lower {measure}. "
-        caption += "A hollow point has a run that did not come to an end."
+        caption += "A hollow point has an unsolved run."
         if lacking := first.height - points.height:
             caption += f" Left out for want of a value: {counted(lacking, 'instance')}."
         if points.height > MOST_DOTS:

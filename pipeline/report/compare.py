@@ -85,6 +85,7 @@ class Comparison:
             terminal.say(console, f"B regressed: {listed(self.regressions, 9)}.", "bold red")
         else:
             same = "" if self.differs else " Every status, objective and bound is the same."
+            same += f" B lacks {counted(self.only_a.height, 'result')} of A." * bool(self.only_a.height)
             terminal.say(
                 console, f"No regression in {counted(self.pairs.height, 'result')}.{same}", "bold green"
             )

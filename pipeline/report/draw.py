@@ -12,6 +12,7 @@ from matplotlib.ticker import MaxNLocator, NullLocator
 
 from pipeline.report.canvas import CHARACTER, canvas, image, tick
 from pipeline.report.charts import Chart, Series
+from pipeline.report.gantt import draw_gantt
 from pipeline.report.palette import SOLVERS
 
 WIDTH, HEIGHT, LINE = 4.6, 2.8, 0.19
@@ -21,6 +22,8 @@ _GUIDE: Any = {"color": "#888888", "linewidth": 0.8}
 
 
 def draw(chart: Chart, suffixes: Sequence[str]) -> list[bytes]:
+    if chart.layout is not None:
+        return draw_gantt(chart.layout, chart.title, suffixes)
     labels = [textwrap.fill(series.label, 60) for series in chart.series if series.label]
     widest = max((len(line) for label in labels for line in label.splitlines()), default=0)
     columns = max(1, min(len(labels), int((WIDTH + 0.6) / (widest * CHARACTER + 0.65))))
@@ -52,7 +55,7 @@ def draw(chart: Chart, suffixes: Sequence[str]) -> list[bytes]:
         return [image(axes, suffix) for suffix in suffixes]
 
 
-def _style(series: Series) -> dict[str, Any]:
+def _style(series: Series) -> Any:
     return {
         "color": SOLVERS[series.style % len(SOLVERS)],
         "linestyle": _DASHES[series.style % len(_DASHES)],
@@ -72,12 +75,12 @@ def _steps(axes: Axes, chart: Chart) -> None:
         low, high = min(low / 1.5, high / 10), high if chart.limit else high * 1.3
     else:
         low, high = min(low, 0), high or 1
-    start = chart.top if chart.kind == "gap" else 0
+    top = chart.top or 1
+    start = top if chart.kind == "gap" else 0
     for series in chart.series:
         x, y = np.clip([low, *series.x, high], low, None), [start, *series.y, *[start, *series.y][-1:]]
         axes.plot(x, y, drawstyle="steps-post", markevery=[-1], clip_on=False, **_style(series))
     _scale(axes, "x", low, high, chart.log_x)
-    top = chart.top or 1
     if chart.log_y:
         # Linear near 0, which a curve may reach.
         axes.set_yscale("symlog", linthresh=0.1 if chart.kind == "gap" else 1, linscale=0.5)
@@ -115,7 +118,7 @@ def _dots(axes: Axes, chart: Chart) -> None:
     _scale(axes, "y", low, high, chart.log_y)
 
 
-def _marks(axes: Axes, series: Series, style: dict[str, Any]) -> None:
+def _marks(axes: Axes, series: Series, style: Any) -> None:
     x, y, hollow = np.array(series.x), np.array(series.y), np.array(series.hollow, dtype=bool)
     for chosen, face in ((~hollow, style["color"]), (hollow, "white")):
         if chosen.any():
@@ -144,7 +147,7 @@ def _scale(axes: Axes, name: str, low: float, high: float, log: bool, whole: boo
         ticks = [value for value in ticks if low <= value <= high]
         ticks = ticks[:: math.ceil(len(ticks) / 7) or 1]
     if len(ticks) < 2:
-        locator = MaxNLocator(5, steps=[1, 2, 5, 10], integer=whole)
+        locator = MaxNLocator(6, steps=[1, 2, 5, 10], integer=whole)
         ticks = [value for value in locator.tick_values(low, high) if low <= value <= high]
     axis.set_minor_locator(NullLocator())
     axis.set_ticks(ticks, [tick(round(value, 12) + 0.0) for value in ticks])

@@ -4,6 +4,7 @@ import json
 from contextlib import suppress
 from pathlib import Path, PurePosixPath
 
+from pipeline.identity import digest
 from pipeline.store.disk import replacing
 from problems.errors import InputError
 
@@ -32,14 +33,14 @@ class ReportFiles:
                     file.write(data)
         except OSError as error:
             raise InputError(f"cannot write {path}: {error.strerror}") from None
-        self.written[name] = source
+        self.written[name] = source and source + digest(data)
 
     def reuse(self, name: str, source: str) -> bytes | None:
         """The file's content, if it is there and was made from `source`."""
-        if self._before.get(name) == source:
-            with suppress(OSError):
-                content = (self._out / name).read_bytes()
-                self.written[name] = source
+        with suppress(OSError):
+            content = (self._out / name).read_bytes()
+            if self._before.get(name) == source + digest(content):
+                self.written[name] = self._before[name]
                 return content
         return None
 

@@ -1,6 +1,7 @@
 """A schedule as a Gantt chart in a file."""
 
 import textwrap
+from collections.abc import Sequence
 from pathlib import Path
 
 from pipeline.report.lanes import Layout, lay_out
@@ -29,7 +30,9 @@ def write_gantt(instance: Instance, schedule: Schedule, path: Path) -> None:
     """Colours and labels are the jobs' indices; the rows are the instance's `lane`s."""
     path = Path(path)
     suffix = gantt_format(path)
-    content = _image(lay_out(instance, schedule), printable(instance.name or instance.problem), suffix)
+    content = draw_gantt(lay_out(instance, schedule), printable(instance.name or instance.problem), [suffix])[
+        0
+    ]
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with replacing(path) as file:
@@ -38,7 +41,7 @@ def write_gantt(instance: Instance, schedule: Schedule, path: Path) -> None:
         raise InputError(f"cannot write {path}: {error.strerror}") from None
 
 
-def _image(layout: Layout, title: str, suffix: str) -> bytes:
+def draw_gantt(layout: Layout, title: str, suffixes: Sequence[str]) -> list[bytes]:
     from matplotlib.collections import PolyCollection
 
     from pipeline.report.canvas import CHARACTER, canvas, image, tick
@@ -75,4 +78,4 @@ def _image(layout: Layout, title: str, suffix: str) -> bytes:
         axes.grid(axis="x")
         axes.set_title(title)
         axes.set_xlabel(f"time. {layout.note}" if layout.note else "time")
-        return image(axes, suffix)
+        return [image(axes, suffix) for suffix in suffixes]

@@ -9,8 +9,8 @@ from itertools import accumulate
 from pipeline.report.table import Cell, Table
 
 PAGE_ROWS = 40
-SIZES = ((70, r"\small"), (75, r"\footnotesize"), (80, r"\scriptsize"))
-"""The characters that fit the text width of the article class, at each size."""
+SIZES = ((74, r"\small"), (82, r"\footnotesize"), (118, r"\scriptsize"))
+"""The characters of a line at each size: in the text of the article class, and last on a whole page."""
 HEADING_WIDTH = 9
 LABEL_WIDTH = 28
 """A longer label is wrapped."""
@@ -29,8 +29,8 @@ _SPECIAL = {
     "`": r"\textasciigrave{}",
     "\N{EN DASH}": r"\textendash{}",
     "\N{EM DASH}": r"\textemdash{}",
-    "\N{DAGGER}": r"\dag{}",
-    "\N{DOUBLE DAGGER}": r"\ddag{}",
+    "\N{DAGGER}": r"$\dagger$",
+    "\N{DOUBLE DAGGER}": r"$\ddagger$",
     "\N{HORIZONTAL ELLIPSIS}": r"\dots{}",
     "\N{MULTIPLICATION SIGN}": r"$\times$",
     "\N{RIGHT SINGLE QUOTATION MARK}": "'",
@@ -69,7 +69,7 @@ def _character(character: str) -> str:
     if character in _GREEK:
         name = unicodedata.name(character).split()[-1].replace("LAMDA", "LAMBDA")
         return f"$\\{name.lower() if character.islower() else name.capitalize()}$"
-    letter, *accents = unicodedata.normalize("NFD", character)
+    letter, *accents = list(unicodedata.normalize("NFD", character))
     if letter.isascii() and letter.isalpha() and len(accents) == 1 and accents[0] in _ACCENTS:
         return f"\\{_ACCENTS[accents[0]]}{{{letter}}}"
     return f"{{[}}U+{ord(character):04X}{{]}}"
@@ -87,8 +87,11 @@ def latex(table: Table) -> str:
     for index, (rows, panel) in enumerate(parts):
         label = re.sub(r"[^\w.-]", "-", table.name, flags=re.ASCII)
         caption = f"\\caption{{{escaped(table.title)}{' (continued)' * (index > 0)}}}"
-        lines += [r"\begin{table}[htbp]", r"\centering", caption + f"\\label{{tab:{label}}}" * (index == 0)]
-        lines += [size + r"\setlength{\tabcolsep}{4pt}", *_tabular(table, stubs + panel, rows)]
+        lines += [r"\begin{table}[htbp]", r"\centering", *[r"\addtocounter{table}{-1}"] * (index > 0)]
+        lines += [caption + f"\\label{{tab:{label}}}" * (index == 0), size + r"\setlength{\tabcolsep}{4pt}"]
+        # The box centres a table that reaches into the margins.
+        tabular = _tabular(table, stubs + panel, rows)
+        lines += [r"\makebox[\linewidth]{%", *tabular, r"\unskip}"] if widest > SIZES[0][0] else tabular
         if table.all_notes:
             lines.append(r"\par\smallskip{\footnotesize " + escaped(" ".join(table.all_notes)) + r"\par}")
         lines.append(r"\end{table}")

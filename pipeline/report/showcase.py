@@ -1,22 +1,28 @@
-"""The instances that the page shows one by one, each with its runs and its best schedule."""
+"""Instances shown one by one: on the page with their runs and best schedule, and as Gantt figures."""
 
 import math
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import polars as pl
 from polars import col
 
 from pipeline.outcome import FAILED
+from pipeline.report.charts import DEFAULT_CONTESTS, MOST_FIGURES, Chart
+from pipeline.report.grid import select
 from pipeline.report.lanes import Layout, lay_out
+from pipeline.report.spec import FigureSpec, ReportSpec
 from pipeline.report.sweeps import Sweeps
+from pipeline.report.wording import file_name, printable
 from pipeline.stats.measures import measured
 from pipeline.stats.statistic import Statistic
+from problems.errors import InputError
 
 MOST_INSTANCES = 200
 MOST_RUNS = 3000
 MOST_BARS = 20_000
 """In all Gantt charts of a page."""
-BARS_A_CHART = 1000
+BARS_A_CHART, BARS_A_FIGURE = 1000, 5000
 MOST_BYTES = 3_000_000
 """Of the instances that are read to draw them."""
 
@@ -43,7 +49,7 @@ def exhibits(sweeps: Sweeps) -> list[Exhibit]:
     count = min(len(others), room - len(chosen))
     chosen += others.gather([index * len(others) // count for index in range(count)]).to_list()
 
-    frame = measured(frame.filter(col("_unit").is_in(chosen)), Statistic(of="gap"), pl.lit(True))
+    frame = measured(frame[frame["_unit"].is_in(chosen).arg_true()], Statistic(of="gap"), pl.lit(True))
     frame = (
         frame.drop("^trace_.*$")
         .sort("_solver", "seed")
@@ -52,23 +58,70 @@ def exhibits(sweeps: Sweeps) -> list[Exhibit]:
     groups, painter = frame.partition_by("_unit", as_dict=True), _Painter(sweeps)
     shown = []
     for group in (groups[unit,] for unit in chosen):
-        ranked = group.drop_nulls("objective").sort("objective", ~col("_proven"), "time")
-        best = ranked.row(0, named=True) if ranked.height else None
+        best = _best_run(group)
         layout = painter.layout(best) if best else None
         runs = group.head(MOST_RUNS // 10).to_dicts()
         shown.append(Exhibit(runs, group.height - len(runs), best, layout, _ticks(layout) if layout else []))
     return shown
 
 
-class _Painter:
-    """Lays out schedules until the page's budget is spent."""
+def gantt_charts(sweeps: Sweeps, report: ReportSpec, warn: Callable[[str], None]) -> Iterator[Chart]:
+    """The declared ones; by default, the best schedule of each problem's first instance."""
+    frame = sweeps.runs.frame
+    if report.figures is None:
+        firsts = frame.select("problem", "_unit", "objective").drop_nulls().unique("problem", keep="first")
+        for problem, unit, _ in firsts.sort("_unit").head(DEFAULT_CONTESTS).rows():
+            name = file_name("gantt", problem if firsts.height > 1 else "")
+            yield from _gantt(name, None, frame.filter(_unit=unit), _Painter(sweeps), report)
+    for name, spec in (report.figures or {}).items():
+        try:
+            groups = _asked_for(sweeps, spec) if spec.kind == "gantt" else []
+        except InputError as error:
+            warn(f"Figure {name} is left out: {error}")
+            continue
+        for group in groups:
+            own = file_name(name, group["instance"][0] if len(groups) > 1 else "")
+            made = _gantt(own, spec.title, group, _Painter(sweeps, math.inf, BARS_A_FIGURE), report)
+            if not made:
+                warn(f"Figure {own} is left out: its schedule cannot be read")
+            yield from made
 
-    def __init__(self, sweeps: Sweeps) -> None:
-        self._sweeps, self._bars, self._bytes = sweeps, MOST_BARS, MOST_BYTES
-        self._sizes = {e.id: e.length for folder in sweeps.folders.values() for e in folder.plan.instances}
+
+def _asked_for(sweeps: Sweeps, spec: FigureSpec) -> list[pl.DataFrame]:
+    frame = select(sweeps.runs, spec.where, spec.solvers)[0].filter("_table").drop_nulls("objective")
+    if not 0 < (count := frame["_unit"].n_unique()) <= MOST_FIGURES:
+        raise InputError(f"`where` must leave 1 to {MOST_FIGURES} instances with a schedule, not {count:,}")
+    return frame.partition_by("_unit")
+
+
+def _gantt(
+    name: str, title: str | None, runs: pl.DataFrame, painter: "_Painter", report: ReportSpec
+) -> list[Chart]:
+    best = _best_run(runs)
+    if best is None or (layout := painter.layout(best)) is None:
+        return []
+    solver = report.labels.get(best["solver"], best["solver"])
+    caption = printable(f"A schedule of {best['objective']:.12g} by {solver}; numbers are jobs.")
+    title = printable(title or best["instance"])
+    return [Chart("gantt", "time", "lanes", [], caption, layout=layout, name=name, title=title)]
+
+
+def _best_run(runs: pl.DataFrame) -> dict[str, Any] | None:
+    ranked = runs.drop_nulls("objective").sort("objective", ~col("_proven"), "time")
+    return ranked.row(0, named=True) if ranked.height else None
+
+
+class _Painter:
+    """Lays out schedules until its budget is spent."""
+
+    def __init__(self, sweeps: Sweeps, most_bytes: float = MOST_BYTES, bars_each: int = BARS_A_CHART) -> None:
+        self._sweeps, self._bars, self._bytes, self._bars_each = sweeps, MOST_BARS, most_bytes, bars_each
 
     def layout(self, run: dict[str, Any]) -> Layout | None:
-        folder, size = self._sweeps.folder(run.get("_folder")), self._sizes[run["instance_id"]]
+        folder, size = (
+            self._sweeps.folder(run.get("_folder")),
+            self._sweeps.instance_bytes[run["instance_id"]],
+        )
         if self._bars <= 0 or size > self._bytes:
             return None
         self._bytes -= size
@@ -76,7 +129,7 @@ class _Painter:
             schedule, instance = folder.schedule(run["run_id"]), folder.instance(run["instance_id"])
         except (OSError, ValueError):
             return None
-        layout = None if schedule is None else lay_out(instance, schedule, BARS_A_CHART)
+        layout = None if schedule is None else lay_out(instance, schedule, self._bars_each)
         self._bars -= len(layout.bars) if layout else 0
         return layout
 

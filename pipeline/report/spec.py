@@ -15,9 +15,9 @@ from problems.errors import InputError, unknown
 
 STATISTIC = "statistic"
 """In `columns`, the place of the statistics."""
-Kind = Literal["profile", "solved", "gap", "scaling", "scatter"]
+Kind = Literal["profile", "solved", "gap", "scaling", "scatter", "gantt"]
 KINDS: tuple[Kind, ...] = get_args(Kind)
-_AXES = {"profile": "y", "solved": "x", "gap": "", "scaling": "xy", "scatter": "y"}
+_AXES = {"profile": "y", "solved": "x", "gap": "", "scaling": "xy", "scatter": "y", "gantt": ""}
 
 
 class TableSpec(Options):
@@ -69,6 +69,8 @@ class FigureSpec(Options):
         for axis in "xy":
             if getattr(self, axis) is not None and axis not in _AXES[self.kind]:
                 raise ValueError(f"a figure of kind {self.kind} has no option `{axis}`")
+        if self.kind == "gantt" and (self.split or self.log_x or self.log_y):
+            raise ValueError("a figure of kind gantt takes only `title`, `where` and `solvers`")
         if self.kind == "scatter" and len(self.solvers) not in (0, 2):
             raise ValueError("a figure of kind scatter needs two solvers")
         if self.y is not None and len(self.y.at) > 1:

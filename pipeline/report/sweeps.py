@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 import polars as pl
@@ -22,6 +23,10 @@ class Sweeps:
     pending: pl.DataFrame
     renamed: list[str]
     """Solver names that mean different things in different folders, and so got the folder's name."""
+
+    @cached_property
+    def instance_bytes(self) -> dict[str, int]:
+        return {entry.id: entry.length for folder in self.folders.values() for entry in folder.plan.instances}
 
     def folder(self, index: int | None) -> ResultFolder:
         return list(self.folders.values())[index or 0]

@@ -42,8 +42,8 @@ def by_instance(runs: Runs, statistic: Statistic) -> pl.DataFrame:
 def profile(runs: Runs, statistic: Statistic) -> dict[int, Curve]:
     """Dolan and Moré's profile: the percentage of instances within each factor of the best solver."""
     floor = CLOCK_FLOOR if statistic.measure.kind == "seconds" else None
-    value = pl.when("_success").then(col("_value").clip(lower_bound=floor) if floor else col("_value"))
-    frame = by_instance(runs, statistic).with_columns(_value=value)
+    counted = pl.when("_success").then(col("_value").clip(lower_bound=floor) if floor else col("_value"))
+    frame = by_instance(runs, statistic).with_columns(_value=counted)
     value, least = col("_value"), col("_value").min().over("_unit")
     factor = pl.when(value == least).then(1.0).otherwise(1 + (value - least) / least.abs())
     return _cumulative(frame.select("_solver", x=factor, weight=pl.lit(100 / frame["_unit"].n_unique())))

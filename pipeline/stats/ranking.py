@@ -103,7 +103,7 @@ def _contest(runs: Runs, shift: float) -> Contest:
 def _criteria(runs: Runs) -> pl.DataFrame:
     """A row for each solver and instance, in that order."""
     frame = runs.frame.with_columns(_best=col("objective").min().over("_content"))
-    columns = frame.select("_solver", "_unit", "_content", objective_rank=_objective_rank())
+    columns = frame.select("_solver", "_unit", "_content", objective_rank=_objective_rank(frame))
     for name in CRITERIA:
         if name != "objective_rank":
             value = measured(frame, Statistic(of=name), pl.lit(True))["_value"]
@@ -113,17 +113,13 @@ def _criteria(runs: Runs) -> pl.DataFrame:
     return columns.sort("_solver", "_unit")
 
 
-def _objective_rank() -> pl.Expr:
+def _objective_rank(frame: pl.DataFrame) -> pl.Expr:
     """It separates what the primal gap cannot: that is 1 for every worse schedule when the optimum is 0."""
+    if not frame.select((col("_best") <= col("_tolerance")).any()).item():
+        return pl.lit(0.0)
     excess = (col("objective") - col("_best")).fill_null(float("inf"))
-    return (
-        pl.when(excess <= col("_tolerance"))
-        .then(0.0)
-        .otherwise(excess)
-        .round_sig_figs(9)
-        .rank()
-        .over("_unit")
-    )
+    excess = pl.when(excess <= col("_tolerance")).then(0.0).otherwise(excess)
+    return excess.round_sig_figs(9).rank().over("_unit")
 
 
 def _score(criterion: str, values: Sample, shift: float) -> float:

@@ -80,9 +80,8 @@ def _steps(frame: pl.DataFrame) -> Iterator[tuple[pl.DataFrame, pl.DataFrame]]:
     narrow = frame.select(*kept, "time", "_proven", "trace_time", "trace_objective").with_row_index("run")
     for start in range(0, max(narrow.height, 1), CHUNK):
         runs = narrow.slice(start, CHUNK)
-        answered = runs.filter(col("objective").is_not_null())
-        steps = answered.select("run", *kept, moment="trace_time", step="trace_objective")
+        steps = runs.select("run", *kept, moment="trace_time", step="trace_objective")
         steps = steps.explode("moment", "step").filter(col("step") >= col("objective"))
-        untraced = answered.join(steps, on="run", how="anti")
+        untraced = runs.filter(col("objective").is_not_null() & col("trace_objective").list.last().is_null())
         steps = pl.concat([steps, untraced.select("run", *kept, moment="time", step="objective")])
         yield runs, steps.with_columns(moment=pl.min_horizontal("moment", "time_limit"))

@@ -105,7 +105,8 @@ def write_folder(path, rows, report=None, counters=("nodes",), parameters=None):
             if row["status"] != "pending":
                 records.append(_record(row, instance, solver, counters))
         plan = Plan(".", sorted({row["seed"] for row in rows}), [*solvers.values()], [*instances.values()])
-        writer.begin({"report": report or {}}, plan, {"command": "schedlab run", "versions": {"x": "1"}}, {})
+        config = {"solvers": {row["solver_key"]: {} for row in rows}, "report": report or {}}
+        writer.begin(config, plan, {"command": "schedlab run", "versions": {"x": "1"}}, {})
         writer.add_host("host", "cpu")
         writer.record(records)
     return path

@@ -193,6 +193,22 @@ def test_a_figure_is_drawn_again_only_when_its_data_change(tmp_path, monkeypatch
     assert drawn == ["f"]
     report_of(write_folder(tmp_path, [PAIR[0] | {"time": 3.0}, PAIR[1]]), config=config)
     assert drawn == ["f", "f"]
+    (tmp_path / "figures/f.svg").write_text("from another report")
+    report_of(tmp_path, config=config)
+    assert drawn == ["f", "f", "f"]
+
+
+def test_a_gantt_figure_of_any_stored_schedule(tmp_path):
+    figures = {"mine": {"kind": "gantt", "solvers": "b"}, "none": {"kind": "gantt", "where": {"instance": 9}}}
+    made, _ = report_of(write_folder(tmp_path, PAIR), config={"figures": figures})
+    assert "machine 1" in (tmp_path / "figures/mine.svg").read_text()
+    assert "A schedule of 110 by b" in (tmp_path / "report.html").read_text()
+    assert made.warnings[0].startswith("Figure none is left out")
+
+
+def test_declined_instances_are_named(tmp_path):
+    made, _ = report_of(write_folder(tmp_path, [*PAIR, run("c", 1, "unsupported", message="too many jobs")]))
+    assert made.warnings == ["c declined 1 instance, counted as unsolved. The first reason: too many jobs"]
 
 
 def test_outdated_files_go_and_the_users_own_stay(tmp_path):

@@ -122,4 +122,4 @@ def test_the_page_sorts_and_fits_a_narrow_screen(out, tmp_path):
     command += ["--no-sandbox"] * (os.geteuid() == 0)
     command += [f"--user-data-dir={tmp_path / 'profile'}", "--dump-dom", page.as_uri()]
     dom = subprocess.run(command, capture_output=True, text=True, timeout=300).stdout
-    assert re.search("<title>(.*?)</title>", dom)[1] == "-4,-3,-2,-1,0,1;1,0,-1,-2,-3,-4;360;5"
+    assert re.search("<title>(.*?)</title>", dom)[1] == "-4,-3,-2,-1,0,1;1,0,-1,-2,-3,-4;360;6"
