@@ -83,7 +83,7 @@ class _Run:
         self._paused_on = self._cpu_zero = 0.0
         self._latest_end = now() + SETUP_LIMIT + job.limits.time
         self._next_poll = now() + POLL_SECONDS
-        self._finished = self.over = self.reusable = False
+        self._finished = self._idle = self._worn = self.over = self.reusable = False
         process.submit(job)
 
     def step(self, until: float) -> None:
@@ -92,8 +92,7 @@ class _Run:
         else:
             kill_time = math.inf if self._deadline is None else self._deadline + TOLERANCE
             self._take(self._process.events(min(until, self._next_poll, kill_time) - now()))
-        if not self.over:
-            self._enforce()
+        self._enforce()
 
     def outcome(self) -> Outcome:
         while self._backlog:
@@ -116,29 +115,29 @@ class _Run:
             elif event.kind == "compiling":
                 self._on_compile()
             elif event.kind == "idle":
-                self._go_idle(*event.value)
+                peak, self._worn = event.value
+                self._peak, self._idle = max(self._peak, peak), True
             else:
                 self._add(event, size)
 
-    def _go_idle(self, peak: int, worn: bool) -> None:
-        self._peak = max(self._peak, peak)
-        if self.over:
-            return
+    def _release(self) -> None:
         if self._peak > self._limits.memory:
             self._end("memory", self._memory_message())
-        elif worn or self._process.has_strays():
+        elif self._worn or self._process.has_strays():
             self._end()
         else:
             self.over = self.reusable = True
 
     def _enforce(self) -> None:
         moment = now()
-        if self._process.ended:
+        if self._idle:
+            self._release()
+        elif self._process.ended:
             self._end("error")
         elif self._deadline is not None and moment > self._deadline + TOLERANCE:
             # A pause may be waiting in the pipe, if this process was kept from running.
             self._take(self._process.events(0))
-            if not self.over and self._deadline is not None and moment > self._deadline + TOLERANCE:
+            if self._deadline is not None and moment > self._deadline + TOLERANCE:
                 self._end()
         elif moment > self._latest_end:
             self._end("error", f"loading, importing and compiling took more than {SETUP_LIMIT:g} s")
