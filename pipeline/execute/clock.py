@@ -20,7 +20,7 @@ class Clock:
 
     def __init__(self, context: Context, send: Callable[[str, Any], None]) -> None:
         self._context, self._send = context, send
-        self._thread = threading.get_ident()
+        self._owner = _caller()
         self._depth = 0
         self._paused_at = self._cpu_paused_at = 0.0
         self._cpu_zero = 0.0
@@ -33,7 +33,7 @@ class Clock:
         return max(0.0, _cpu_time() - self._cpu_zero)
 
     def pause(self) -> None:
-        if threading.get_ident() != self._thread:
+        if _caller() != self._owner:
             return
         if self._depth == 0:
             self._paused_at, self._cpu_paused_at = now(), _cpu_time()
@@ -42,7 +42,7 @@ class Clock:
             self._send("pause", None)
 
     def resume(self) -> None:
-        if threading.get_ident() != self._thread or self._depth == 0:
+        if _caller() != self._owner or self._depth == 0:
             return
         self._depth -= 1
         if self._depth == 0:
@@ -80,6 +80,11 @@ class Clock:
             yield
         finally:
             machinery._find_and_load, _running = load, None
+
+
+def _caller() -> tuple[int, int]:
+    """Only the solver's own thread may stop the clock: others, and forks, run while it works."""
+    return os.getpid(), threading.get_ident()
 
 
 def _cpu_time() -> float:
