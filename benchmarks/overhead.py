@@ -47,13 +47,16 @@ def sweep(folder: str, runs: int, *overrides: str) -> tuple[float, int]:
 
 
 def ours(sizes: list[int]) -> float:
+    with tempfile.TemporaryDirectory() as folder:
+        fixed, _ = sweep(folder, 2 * VARIANTS)
     for runs in sizes:
         with tempfile.TemporaryDirectory() as folder:
             seconds, peak = sweep(folder, runs)
             resumed, _ = sweep(folder, runs)
         print(
-            f"schedlab, {runs:,} runs: {seconds:.1f} s, {1000 * seconds / runs:.3f} ms a run, "
-            f"driver {peak / 2**20:.0f} MiB; resuming the finished sweep {resumed:.1f} s"
+            f"schedlab, {runs:,} runs: {seconds:.1f} s, {1000 * seconds / runs:.3f} ms a run "
+            f"({1000 * (seconds - fixed) / runs:.3f} without the {fixed:.1f} s that any sweep takes), driver "
+            f"{peak / 2**20:.0f} MiB; resuming the finished sweep {resumed:.1f} s"
         )
     return seconds / runs
 
