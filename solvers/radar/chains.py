@@ -72,6 +72,15 @@ def identical_groups(chains: Chains) -> list[list[int]]:
     return list(groups.values())
 
 
+def in_group_order(chains: Chains, starts: Ints) -> Ints:
+    """The same machine times, dealt to identical jobs in the order of Theorem 1, which costs no more."""
+    ordered = starts.copy()
+    for group in identical_groups(chains):
+        operations = chains.first[group][:, None] + np.arange(chains.size[group[0]])
+        ordered[operations] = np.sort(starts[operations], axis=0)
+    return ordered
+
+
 def too_many_operations(instance: Radar, most: int) -> str | None:
     """A reason to decline. An infeasible instance is never too large, as nothing is built for it."""
     if instance.work <= instance.horizon and instance.operations > most:

@@ -6,14 +6,24 @@ schedule. The model's size does not depend on the horizon.
 
 from dataclasses import dataclass, field
 from itertools import pairwise
-from typing import Any, ClassVar
+from typing import Annotated, Any, ClassVar
 
+import numpy as np
 from ortools.sat.python import cp_model
+from pydantic import Field
 
 from problems.radar import Radar
 from solvers.cpsat import check_parameters, solve_model
 from solvers.protocol import Context
-from solvers.radar.chains import Chains, Ints, as_chains, as_schedule, identical_groups, too_many_operations
+from solvers.radar.chains import (
+    Chains,
+    Ints,
+    as_chains,
+    as_schedule,
+    identical_groups,
+    in_group_order,
+    too_many_operations,
+)
 from solvers.radar.greedy import earliest_due
 
 
@@ -24,6 +34,8 @@ class CpSat:
 
     parameters: dict[str, Any] = field(default_factory=dict)
     """CP-SAT's own, by name."""
+    annealing: Annotated[int, Field(ge=0)] = 0
+    """Moves for each operation that improve the first schedule, in at most half of the time."""
 
     def __post_init__(self) -> None:
         check_parameters(self.parameters)
@@ -38,10 +50,17 @@ class CpSat:
         chains = as_chains(instance)
         hint = earliest_due(chains)
         context.report_schedule(as_schedule(chains, hint))
-        search(chains, hint, context, self.parameters)
+        if self.annealing:
+            from solvers.radar.annealing import anneal
+
+            random = np.random.default_rng(context.seed)
+            hint = anneal(chains, hint, self.annealing * len(hint), random, context, time_share=0.5)
+            hint = in_group_order(chains, hint)
+            context.report_schedule(as_schedule(chains, hint))
+        _search(chains, hint, context, self.parameters)
 
 
-def search(chains: Chains, hint: Ints, context: Context, parameters: dict[str, Any]) -> None:
+def _search(chains: Chains, hint: Ints, context: Context, parameters: dict[str, Any]) -> None:
     model = cp_model.CpModel()
     starts: list[cp_model.IntVar] = []
     intervals, costs = [], []

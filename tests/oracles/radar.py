@@ -37,7 +37,7 @@ def optimum(instance):
     return None if best == math.inf else best
 
 
-def random_instance(seed, jobs=4, count=3):
+def random_instance(seed, jobs=4, count=3, operations=7):
     """Unequal and zero costs, identical jobs, full horizons, and previous starts that tie or overlap."""
     draw = random.Random(seed)
     rows = []
@@ -46,6 +46,8 @@ def random_instance(seed, jobs=4, count=3):
         row = (draw.randint(1, count), draw.randint(1, 3), draw.randint(0, 9), *costs)
         if rows and draw.random() < 0.35:
             row = draw.choice(rows)[:5]
+        if sum(other[0] for other in rows) + row[0] > operations:
+            continue
         rows.append((*row, draw.choice([None, -draw.randint(1, 3), -draw.randint(1, 12)])))
     return radar(sum(row[0] * row[1] for row in rows) + draw.choice([0, 0, 1, 2, 4, 7]), *rows)
 

@@ -1,0 +1,131 @@
+"""From offers to a layer: those that no other dominates become labels.
+
+An offer is compared with the labels that have done the same operations, and with those that have done one
+more. The latter can go on as the offer would, and leave out that job's last operation.
+"""
+
+import numpy as np
+
+from solvers.jit import kernel
+from solvers.radar.chains import Chains, Ints
+from solvers.radar.labels.dominance import dominated
+from solvers.radar.labels.guide import Guide
+from solvers.radar.labels.workspace import BOUND, COST, DONE, IDLE, Buckets, Labels, Offers, Small
+from solvers.radar.pricing import NEVER, at
+
+
+@kernel
+def admit(
+    chains: Chains, guide: Guide, labels: Labels, offers: Offers, buckets: Buckets, time: int, size: int
+) -> tuple[int, int]:
+    """Turn the first `size` offers into the layer of `time`. Return its size, and the pairs compared."""
+    jobs, ring, first = len(chains.size), len(labels.rows) - 1, labels.begin[time]
+    total, period, early, late = chains.size, chains.period, chains.early, chains.late
+    rows, points = labels.rows, buckets.points
+    mask = _group(guide, labels, offers, buckets, size)
+    own, counts, rivals = np.empty(jobs, np.int32), np.full(jobs, -1), np.empty((jobs, 2), np.int64)
+    kept = begin = rival_count = rival_labels = pairs = 0
+    for offer in buckets.order[:size]:
+        source, move, row = at(offers.parent[offer] & ring), offers.move[offer], at((first + kept) & ring)
+        step = chains.duration[move] if move < jobs else 1
+        base, limit, same = np.int64(offers.cost[offer]), 0, True
+        for job in range(jobs):
+            done = rows[source, at(DONE + job)] + (job == move)
+            slack = period[job] if job == move else rows[source, at(DONE + jobs + job)]
+            slack = max(slack - step, 0) * (done < total[job])
+            rows[row, at(DONE + job)], rows[row, at(DONE + jobs + job)] = done, slack
+            own[job] = (early[job] + late[job]) * slack
+            base -= late[job] * slack
+            limit += own[job]
+            same &= counts[job] == done
+            counts[job] = done
+        key, idle = labels.hashes[source] + guide.stride[move], rows[source, IDLE] + (move == jobs)
+        rank = buckets.of_offer[offer]
+        # The counts decide where a bucket begins and who its rivals are: a hash may collide.
+        if not same:
+            buckets.begin[rank] = buckets.end[rank] = begin = kept
+            rival_count = rival_labels = 0
+            for job in range(jobs if idle and guide.unrestricted else 0):
+                other = buckets.slots[_slot(buckets.slots, buckets.hashes, mask, key + guide.stride[job])]
+                if other >= 0:
+                    low, high = buckets.begin[buckets.rank[other]], buckets.end[buckets.rank[other]]
+                    ahead = low < high
+                    for each in range(jobs if ahead else 0):
+                        ahead &= rows[(first + low) & ring, DONE + each] >= counts[each]
+                    rivals[rival_count, 0], rivals[rival_count, 1] = low, high
+                    rival_count += ahead
+                    rival_labels += ahead * (high - low)
+        beaten = dominated(points, begin, kept, own, base + limit)
+        for rival in range(rival_count):
+            beaten = beaten or dominated(points, rivals[rival, 0], rivals[rival, 1], own, base + limit)
+        if beaten:
+            continue
+        for job in range(jobs):
+            points[job, at(kept)] = own[job]
+        points[jobs, kept] = base
+        rows[row, COST], rows[row, BOUND], rows[row, IDLE] = offers.cost[offer], offers.bound[offer], idle
+        labels.hashes[row] = key
+        labels.parent[first + kept], labels.move[first + kept] = offers.parent[offer], move
+        pairs += kept - begin + rival_labels
+        kept += 1
+        buckets.end[rank] = kept
+    return kept, pairs
+
+
+@kernel
+def _group(guide: Guide, labels: Labels, offers: Offers, buckets: Buckets, size: int) -> int:
+    """Order the offers so that each comes after all that could dominate it. Return the hash table's mask."""
+    mask, count, ring = 1, 0, len(labels.rows) - 1
+    slots, hashes, of_offer, order = buckets.slots, buckets.hashes, buckets.of_offer, buckets.order
+    while mask < 2 * size - 1:
+        mask = 2 * mask + 1
+    for slot in range(mask + 1):
+        slots[slot] = -1
+    for offer in range(size):
+        row, move = at(offers.parent[offer] & ring), offers.move[offer]
+        key = labels.hashes[row] + guide.stride[move]
+        slot = _slot(slots, hashes, mask, key)
+        if slots[slot] < 0:
+            slots[slot], hashes[count] = count, key
+            # Until it is sorted, `rank` holds the idle time.
+            buckets.rank[count] = labels.rows[row, IDLE] + (move == len(guide.leader))
+            buckets.begin[count] = buckets.end[count] = 0
+            count += 1
+        of_offer[offer], order[offer] = slots[slot], offer
+    _sort(order, count, buckets.rank, buckets.tally, buckets.spare)
+    for rank in range(count):
+        buckets.rank[buckets.spare[rank]] = rank
+    for offer in range(size):
+        of_offer[offer] = buckets.rank[at(of_offer[offer])]
+    _sort(order, size, offers.cost, buckets.tally, buckets.spare)
+    _sort(buckets.spare, size, of_offer, buckets.tally, order)
+    return mask
+
+
+@kernel
+def _slot(slots: Small, hashes: Ints, mask: int, key: int) -> int:
+    slot = (key >> 32) & mask
+    while slots[slot] >= 0 and hashes[slots[slot]] != key:
+        slot = (slot + 1) & mask
+    return slot
+
+
+@kernel
+def _sort(items: Small, size: int, keys: Small, tally: Small, out: Small) -> None:
+    """A stable counting sort of the numbers below `size`. Keys that spread much wider are rounded."""
+    low, high, shift = NEVER, -NEVER, 0
+    for item in range(size):
+        low, high = min(low, keys[item]), max(high, keys[item])
+    while (high - low) >> shift > size + 1000:
+        shift += 1
+    classes = ((high - low) >> shift) + 1
+    for key in range(classes + 1):
+        tally[key] = 0
+    for item in range(size):
+        tally[at(((keys[item] - low) >> shift) + 1)] += 1
+    for key in range(classes):
+        tally[key + 1] += tally[key]
+    for item in items[:size]:
+        key = at((keys[at(item)] - low) >> shift)
+        out[at(tally[key])] = item
+        tally[key] += 1

@@ -1,0 +1,42 @@
+"""The prices for the whole problem."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solvers.radar.chains import Chains
+from solvers.radar.labels.board import Board
+from solvers.radar.pricing import SCALE, new_relaxation, relax
+from solvers.radar.simd import LANES
+from solvers.radar.subgradient import Pace, ascend
+from solvers.radar.windows import widest_windows
+
+_PACE = Pace(rounds=400, shrinkage=0.003, momentum=0.7, smooth_weight=5.0)
+
+
+def unit_step(chains: Chains) -> float:
+    """A price is a cost per slot, so a fitting step grows with the costs and shrinks for long operations."""
+    weight = chains.size @ (chains.early + chains.late) / 2 / chains.size.sum()
+    return float(weight * min(1.0, 8 * chains.size.sum() / (chains.size @ chains.duration)))
+
+
+def ascent_bytes(chains: Chains) -> int:
+    """The memory in which a thread computes prices and their bound."""
+    return (chains.horizon + 1) * (8 * int(chains.first[-1]) + 4 * LANES * (int(chains.size.max()) + 16))
+
+
+def root_prices(board: Board, *, exact: bool) -> NDArray[np.float64]:
+    """Each lane tries another step size, and the best bound wins."""
+    chains, steps = board.chains, unit_step(board.chains) * np.geomspace(0.1, 5, LANES)
+    ascent = ascend(
+        chains, [widest_windows(chains)], [np.zeros(chains.horizon)], steps, _PACE, board.context.timer
+    )
+    prices = max(ascent.prices[1::2], key=lambda prices: root_bound(chains, prices))
+    if exact:
+        from solvers.radar.columns import exact_prices
+
+        return exact_prices(chains, board.starts, prices, board.context, board.context.remaining() / 3)
+    return prices
+
+
+def root_bound(chains: Chains, prices: NDArray[np.float64]) -> float:
+    return relax(chains, widest_windows(chains), prices, SCALE, new_relaxation(chains)) / SCALE

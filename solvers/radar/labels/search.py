@@ -1,0 +1,85 @@
+"""Shares the time among the passes, the tree and the scout."""
+
+from concurrent.futures import ThreadPoolExecutor
+from time import sleep
+
+import numpy as np
+
+from solvers.radar.labels.board import Board
+from solvers.radar.labels.passes import Passes
+from solvers.radar.labels.scout import Scout
+from solvers.radar.labels.tree import Tree
+
+_TRIAL = 0.12
+"""The effort that passes and tree each get before they are compared."""
+_FAVOURITE, _OUTSIDER, _SCOUT = 0.72, 0.05, 0.23
+
+
+class Search:
+    def __init__(self, board: Board, passes: Passes | None, tree: Tree | None, scout: Scout | None) -> None:
+        self._board, self._passes, self._tree, self._scout = board, passes, tree, scout
+        self._busy = 0
+
+    def run(self) -> None:
+        board, helpers = self._board, self._board.context.threads - 1
+        if not helpers:
+            self._work()
+            return
+        # Kernels compile off the clock only in the main thread, so that one meets them all first.
+        for part in (self._scout, self._passes, self._tree):
+            if part and not board.over:
+                part.advance()
+        with ThreadPoolExecutor(helpers) as pool:
+            futures = [pool.submit(self._work) for _ in range(helpers)]
+            self._work()
+        for future in futures:
+            future.result()
+
+    def _work(self) -> None:
+        board = self._board
+        try:
+            while not board.over:
+                with board.lock:
+                    part = self._next()
+                    if part:
+                        part.claim()
+                        self._busy += 1
+                    elif not self._busy:
+                        return
+                if not part:
+                    sleep(0.005)
+                    continue
+                part.advance()
+                with board.lock:
+                    self._busy -= 1
+        finally:
+            board.stop[0] = True
+
+    def _next(self) -> Passes | Tree | Scout | None:
+        """The part that is furthest behind its share, counting half of its next step."""
+        passes, tree = self._passes, self._tree
+        shares = [_FAVOURITE, _FAVOURITE]
+        if passes and tree:
+            effort = min(passes.effort, tree.effort)
+            passes.favoured = _outlook(passes.history, effort) >= _outlook(tree.history, effort)
+            if effort < _TRIAL:
+                # Most instances fall to the first few passes.
+                shares = [_FAVOURITE, _FAVOURITE if passes.effort > _TRIAL / 2 else _OUTSIDER]
+            else:
+                shares = [_FAVOURITE, _OUTSIDER] if passes.favoured else [_OUTSIDER, _FAVOURITE]
+        parts: list[tuple[Passes | Tree | Scout | None, float]] = [
+            (passes, shares[0]),
+            (tree, shares[1]),
+            (self._scout, _SCOUT),
+        ]
+        due = {
+            part: (part.effort + part.next_effort / 2) / share for part, share in parts if part and part.ready
+        }
+        return min(due, key=due.__getitem__, default=None)
+
+
+def _outlook(history: list[tuple[float, float]], effort: float) -> float:
+    """The bound after 16 times `effort`, if it goes on rising as it did from a quarter of `effort`."""
+    efforts, bounds = np.array(history[:: 1 + len(history) // 64] + history[-1:]).T
+    earlier, later = np.interp(np.log([effort / 4 + 1e-4, effort + 1e-4]), np.log(efforts + 1e-4), bounds)
+    return float(later + 2 * (later - earlier))

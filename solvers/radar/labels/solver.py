@@ -1,0 +1,91 @@
+"""The label search for radar chains: dynamic programming forward in time, under Lagrangian bounds.
+
+A label is a partial schedule: each job's count and slack, and the cost so far. Prices on the time slots bound
+its cost to go, and a label that another dominates is dropped. A pass keeps the best labels at each time; the
+least bound that it cuts off bounds the optimum, and a pass that cuts nothing is a proof. That suits few jobs.
+For many, a tree search on start windows with fresh prices at each node bounds better. Both are tried, and the
+one whose bound rises faster gets most of the time. Exponential in the number of jobs.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import ClassVar, Literal
+
+from problems.radar import Radar
+from solvers.protocol import Context, Unsupported
+from solvers.radar.chains import as_chains, too_many_operations, total_cost
+from solvers.radar.greedy import earliest_due
+from solvers.radar.labels.board import Board
+from solvers.radar.labels.guide import new_guide, table_bytes
+from solvers.radar.labels.passes import Passes
+from solvers.radar.labels.reduction import reduce
+from solvers.radar.labels.root import ascent_bytes, root_bound, root_prices
+from solvers.radar.labels.scout import Scout
+from solvers.radar.labels.search import Search
+from solvers.radar.labels.tree import Tree
+from solvers.radar.windows import widest_windows
+
+_MOST_CELLS = 4 * 10**6
+_LIBRARIES = 300 * 2**20
+
+
+@dataclass(frozen=True)
+class Labels:
+    name: ClassVar[str] = "radar_labels"
+    problems: ClassVar[tuple[str, ...]] = ("radar",)
+
+    passes: bool = True
+    tree: bool = True
+    local_search: bool = True
+    prices: Literal["subgradient", "columns"] = "subgradient"
+    """`columns` takes the exact prices from column generation, if that ends in a third of the time."""
+
+    def __post_init__(self) -> None:
+        if not (self.passes or self.tree):
+            raise ValueError(
+                "passes and tree cannot both be false; radar_annealing is the local search alone"
+            )
+
+    def declines(self, instance: Radar) -> str | None:
+        if instance.work > instance.horizon:
+            return None
+        if reason := too_many_operations(instance, 10**4):
+            return reason
+        chains = reduce(as_chains(instance)).chains
+        if (cells := instance.operations * chains.horizon) > _MOST_CELLS:
+            return f"operations times horizon is {cells:,}, and its tables hold at most {_MOST_CELLS:,}"
+        spread = (chains.early + chains.late).astype(float) @ (chains.period + 1)
+        if spread + total_cost(chains, earliest_due(chains)) >= 2**29:
+            return "the costs are too large for its 32-bit tables"
+        return None
+
+    def solve(self, instance: Radar, context: Context) -> None:
+        if instance.work > instance.horizon:
+            context.report_infeasible()
+            return
+        board = Board(as_chains(instance), context)
+        if not board.over:
+            self._search(board)
+        if board.lower < board.upper:
+            context.report_timeout()
+
+    def _search(self, board: Board) -> None:
+        chains, context = board.chains, board.context
+        memory = max(0.9 * (context.memory - _LIBRARIES), 2**24)
+        has_tables = table_bytes(chains) <= 0.15 * memory
+        if context.threads * ascent_bytes(chains) > 0.3 * memory or not (has_tables or self.tree):
+            raise Unsupported("its tables do not fit in the memory limit")
+        memory -= context.threads * ascent_bytes(chains) + 2 * table_bytes(chains) * has_tables
+
+        windows = widest_windows(chains)
+        prices = root_prices(board, exact=self.prices == "columns")
+        root = root_bound(chains, prices)
+        context.report_counters(root_bound=board.original(root))
+        board.prove(math.ceil(root))
+        if board.over:
+            return
+        guide = new_guide(chains, windows, prices, board.upper) if has_tables else None
+        passes = Passes(board, guide, 0.7 * memory) if guide and self.passes else None
+        tree = Tree(board, prices, root, 0.22 * memory) if self.tree else None
+        scout = Scout(board, guide, tree, 0.08 * memory) if self.local_search else None
+        Search(board, passes, tree, scout).run()

@@ -1,0 +1,94 @@
+"""One pass through time, which keeps a limited number of labels at each."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solvers.jit import kernel, seconds_left
+from solvers.radar.chains import Chains, Ints
+from solvers.radar.labels.admit import admit
+from solvers.radar.labels.board import Board
+from solvers.radar.labels.extend import extend
+from solvers.radar.labels.guide import Guide
+from solvers.radar.labels.workspace import BOUND, COST, DONE, Labels, Workspace, new_workspace
+from solvers.radar.pricing import NEVER
+
+
+class Pass(NamedTuple):
+    lower: int
+    """No schedule within the guide's windows costs less."""
+    upper: int
+    starts: Ints | None
+    """A schedule that costs `upper`, if the pass improved on it."""
+    labels: int
+    effort: float
+    """See `Board`."""
+
+
+def sweep(board: Board, guide: Guide, width: int, upper: int, memory: float, *, proving: bool) -> Pass:
+    """Look for a schedule cheaper than `upper`, with at most `width` offers a layer.
+
+    The least bound that is cut off bounds the optimum. Labels above it cannot raise that bound: a `proving`
+    pass drops them, and any other keeps them for the schedules that they may lead to.
+    """
+    chains, timer, stop = board.chains, board.context.timer, board.stop
+    workspace = new_workspace(chains, width, memory)
+    labels = workspace.labels
+    labels.rows[0] = labels.hashes[0] = 0
+    labels.rows[0, BOUND], labels.rows[0, DONE + len(chains.size) :] = (
+        guide.root,
+        chains.previous + chains.period,
+    )
+    labels.begin[1] = 1
+    lower, offers, pairs = _sweep(chains, guide, workspace, width, upper, proving, timer, stop)
+    effort = 1e-9 * (offers * (70 + 16 * len(chains.size)) + pairs * (1 + len(chains.size)) / 16)
+    last, end = labels.begin[-2:]
+    if end <= last:
+        return Pass(lower, upper, None, int(labels.begin.max()), effort)
+    cost = int(labels.rows[last % len(labels.rows), COST])
+    return Pass(min(lower, cost), cost, _starts(chains, labels, last), int(end), effort)
+
+
+@kernel
+def _sweep(
+    chains: Chains,
+    guide: Guide,
+    workspace: Workspace,
+    width: int,
+    upper: int,
+    proving: bool,
+    timer: NDArray[np.float64],
+    stop: NDArray[np.bool_],
+) -> tuple[int, int, int]:
+    """Return the lower bound, and the numbers of offers and of pairs compared."""
+    labels, offers, buckets = workspace
+    offered = compared = 0
+    lower, allowed = upper, seconds_left(timer)
+    for time in range(1, chains.horizon + 1):
+        live = labels.begin[time] - labels.begin[max(0, time - guide.steps[-1])]
+        # As time or memory runs out the pass narrows, so that it ends with a bound rather than with nothing.
+        share = min(1.0, 5 * seconds_left(timer) / max(allowed, 1e-9) - 0.1)
+        room = min(int(width * share), (len(labels.parent) - labels.begin[time] + 7) // 8)
+        room = min(room, (len(labels.rows) - live) // 2)
+        if room < 1 or stop[0]:
+            return min(lower, -(-guide.root // guide.scale)), offered, compared
+        limit = ((lower if proving else upper) - 1) * guide.scale + 1
+        size, cut = extend(chains, guide, labels, offers, time, room, limit)
+        if cut < NEVER:
+            lower = min(lower, -(-cut // guide.scale))
+        kept, pairs = admit(chains, guide, labels, offers, buckets, time, size) if size else (0, 0)
+        offered, compared = offered + size, compared + pairs
+        labels.begin[time + 1] = labels.begin[time] + kept
+    return lower, offered, compared
+
+
+def _starts(chains: Chains, labels: Labels, label: int) -> Ints:
+    starts, unset, time = np.empty(chains.first[-1], np.int64), chains.first[1:].tolist(), chains.horizon
+    while label:
+        job, label = labels.move[label], labels.parent[label]
+        time -= chains.duration[job] if job < len(unset) else 1
+        if job < len(unset):
+            unset[job] -= 1
+            starts[unset[job]] = time
+    return starts

@@ -1,0 +1,154 @@
+"""Best-first branch and bound on start windows, with the Lagrangian bound at each node.
+
+With many jobs, the labels drown in orders that the root's prices cannot tell apart. Once a few jobs' phases
+are narrowed, new prices see where their later operations collide. Eight nodes are split at a time, so that
+their children fill the vector lanes.
+"""
+
+import heapq
+import math
+from itertools import count
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solvers.radar.chains import Chains, owners
+from solvers.radar.labels.board import Board
+from solvers.radar.labels.root import unit_step
+from solvers.radar.pricing import SCALE, Relaxation, narrow, new_relaxation, relax
+from solvers.radar.simd import LANES
+from solvers.radar.subgradient import Pace, ascend
+from solvers.radar.windows import Splitter, Windows, widest_windows
+
+_PACE = Pace(rounds=40, shrinkage=0.1, momentum=0.7, smooth_weight=3.0)
+_STEP = 0.2
+
+
+class Node(NamedTuple):
+    bound: float
+    number: int
+    windows: Windows
+    prices: NDArray[np.float32]
+    operation: int
+    time: int
+    """Where to split."""
+
+
+class Pseudocosts:
+    """Chooses the window to split, by how far earlier splits of that operation and job raised the bound."""
+
+    def __init__(self, chains: Chains, guess: float) -> None:
+        self._job = owners(chains)
+        index, size = np.arange(len(self._job)) - chains.first[self._job], chains.size[self._job]
+        self._centrality = 1 + 0.3 * np.minimum(index + 1, size - index) / size
+        self._job_gain, self._job_tries = np.full(len(chains.size), guess), np.ones(len(chains.size))
+        self._gain, self._tries = np.zeros(len(index)), np.zeros(len(index))
+
+    def learn(self, operation: int, gain: float) -> None:
+        self._job_gain[self._job[operation]] += gain
+        self._job_tries[self._job[operation]] += 1
+        self._gain[operation] += gain
+        self._tries[operation] += 1
+
+    def choose(self, free: NDArray[np.bool_], deviation: NDArray[np.float32]) -> int:
+        expected = (self._gain + (self._job_gain / self._job_tries)[self._job]) / (self._tries + 1)
+        return int((free * expected * np.sqrt(deviation + 1e-3) * self._centrality).argmax())
+
+
+class Tree:
+    next_effort = 0.01
+
+    def __init__(self, board: Board, prices: NDArray[np.float64], bound: float, memory: float) -> None:
+        chains = board.chains
+        self._board, self._step, self._duration = (
+            board,
+            _STEP * unit_step(chains),
+            chains.duration[owners(chains)],
+        )
+        self._splitter, self._numbers = Splitter(chains), count(1)
+        self._pseudocosts = Pseudocosts(chains, 3 * unit_step(chains))
+        self._capacity = int(memory / (1000 + 4 * chains.horizon + 16 * len(self._duration)))
+        self._open = [Node(bound, 0, widest_windows(chains), prices.astype(np.float32), -1, 0)]
+        self._taken: dict[int, float] = {}
+        """The bounds of the nodes that threads are working on, and of those dropped for lack of memory."""
+        self.effort = 0.0
+        self.history = [(0.0, bound)]
+        """The effort so far and the bound, after each step."""
+
+    @property
+    def ready(self) -> bool:
+        return bool(self._open)
+
+    def claim(self) -> None:
+        """Any number of threads may split nodes."""
+
+    def any_node(self, random: np.random.Generator) -> Node | None:
+        with self._board.lock:
+            return self._open[random.integers(min(len(self._open), 64))] if len(self._open) > 1 else None
+
+    def advance(self) -> None:
+        board = self._board
+        with board.lock:
+            parents = [heapq.heappop(self._open) for _ in range(min(LANES // 2, len(self._open)))]
+            parents = [node for node in parents if node.bound <= board.upper - 1]
+            self._taken |= {node.number: node.bound for node in parents}
+        children = self._children(parents) if parents else []
+        with board.lock:
+            for node in children:
+                heapq.heappush(self._open, node)
+            for node in parents:
+                del self._taken[node.number]
+            if len(self._open) > max(self._capacity, LANES):
+                self._open.sort()
+                half = len(self._open) // 2
+                self._taken[self._open[half].number] = self._open[half].bound
+                del self._open[half:]
+            bound = min([board.upper, *self._taken.values(), *(node.bound for node in self._open[:1])])
+            self.history.append((self.effort, bound))
+            board.prove(math.ceil(bound))
+            board.count(nodes=2 * len(parents))
+
+    def _children(self, parents: list[Node]) -> list[Node]:
+        chains, timer = self._board.chains, self._board.context.timer
+        parts = [
+            (node, windows)
+            for node in parents
+            for windows in (
+                self._splitter.split(node.windows, node.operation, node.time)
+                if node.number
+                else [node.windows]
+            )
+        ]
+        ascent = ascend(chains, [w for _, w in parts], [n.prices for n, _ in parts], self._step, _PACE, timer)
+        self.effort += 1.4 * ascent.effort + 2e-4 * len(parts)
+        relaxation = new_relaxation(chains)
+        children, gains = [], []
+        for (parent, windows), prices, centre, deviation in zip(parts, *ascent[:3], strict=False):
+            bound = max(parent.bound, self._evaluate(windows, prices, relaxation))
+            gains.append(max(bound - parent.bound, self._step / 4))
+            free = windows.latest > windows.earliest
+            if bound <= self._board.upper - 1 and free.any():
+                operation = self._pseudocosts.choose(free, deviation)
+                time = min(
+                    max(int(centre[operation]), windows.earliest[operation]), windows.latest[operation] - 1
+                )
+                children.append(
+                    Node(bound, next(self._numbers), windows, prices.astype(np.float32), operation, time)
+                )
+        for parent, one, other in zip(parents, gains[::2], gains[1::2], strict=False):
+            self._pseudocosts.learn(parent.operation, math.sqrt(one * other))
+        return children
+
+    def _evaluate(self, windows: Windows, prices: NDArray[np.float64], relaxation: Relaxation) -> float:
+        """Return the bound, narrow the windows, and offer the cheapest chains if they do not overlap."""
+        chains, upper = self._board.chains, self._board.upper
+        bound = relax(chains, windows, prices, SCALE, relaxation)
+        if bound > (upper - 1) * SCALE:
+            return upper
+        narrow(chains, windows, relaxation, SCALE, (upper - 1) * SCALE - bound)
+        order = relaxation.starts.argsort()
+        starts = relaxation.starts[order]
+        if (starts[:-1] + self._duration[order[:-1]] <= starts[1:]).all():
+            self._board.offer(relaxation.starts)
+        return bound / SCALE

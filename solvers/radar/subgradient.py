@@ -1,0 +1,213 @@
+"""Slot prices by subgradient ascent, for sixteen subproblems at once, one a vector lane.
+
+Steps have momentum and shrink geometrically. The best prices are a broad hump with fine detail on it, and
+plain steps take thousands of rounds to build the hump, so each step also follows a smoothed copy of the
+direction. The work is in 32-bit floats and proves nothing: `pricing.relax` turns prices into a bound.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from solvers.jit import kernel, seconds_left
+from solvers.radar.chains import Chains
+from solvers.radar.simd import LANES, least, load, most, spread, store, where_less
+from solvers.radar.windows import Windows
+
+Floats = NDArray[np.float32]
+"""The last axis is the lane."""
+
+_FAR = np.float32(1e30)
+
+
+class Pace(NamedTuple):
+    rounds: int
+    shrinkage: float
+    """The last step over the first."""
+    momentum: float
+    smooth_weight: float
+
+
+class Ascent(NamedTuple):
+    """A row a lane."""
+
+    prices: NDArray[np.float64]
+    """The mean of the last few points, which lies nearer the optimum than any of them."""
+    centre: Floats
+    deviation: Floats
+    """The mean and standard deviation of each start over the rounds, which approach those in the LP."""
+    effort: float
+
+
+class _Batch(NamedTuple):
+    earliest: Floats
+    latest: Floats
+    union: Windows
+    paid: Floats
+    onward: Floats
+    """As in `Relaxation`, for one job at a time."""
+    front: Floats
+    starts: Floats
+
+
+def ascend(
+    chains: Chains,
+    windows: Sequence[Windows],
+    prices: Sequence[NDArray[np.floating]],
+    steps: ArrayLike,
+    pace: Pace,
+    timer: NDArray[np.float64],
+) -> Ascent:
+    """Improve up to `LANES` sets of prices, in at most a quarter of the time left."""
+    lanes = np.arange(LANES) % len(windows)
+    earliest, latest = np.array(windows)[lanes].transpose(1, 2, 0)
+    union, times = Windows(earliest.min(axis=1), latest.max(axis=1)), chains.horizon + 1
+
+    def floats(values: ArrayLike) -> Floats:
+        return np.ascontiguousarray(values, np.float32)
+
+    def empty(*shape: int) -> Floats:
+        """Aligned, so that no vector straddles two cache lines."""
+        spare = np.empty((math.prod(shape) + 1) * LANES, np.float32)
+        return spare[-spare.ctypes.data // 4 % LANES :][: len(spare) - LANES].reshape(*shape, LANES)
+
+    onward = empty(int(chains.size.max()), times)
+    batch = _Batch(
+        floats(earliest), floats(latest), union, empty(times), onward, empty(times), empty(len(latest))
+    )
+    mean, moments = floats(np.array(prices)[lanes].T), np.zeros((2, len(latest), LANES), np.float32)
+    smoothing = 1 - 1 / max(10.0, 1.2 * (chains.size @ chains.duration) / len(latest))
+    _ascend(
+        chains, batch, mean, moments[0], moments[1], floats(np.resize(steps, LANES)), pace, smoothing, timer
+    )
+    cells = (union.latest - union.earliest).clip(min=0).sum() + 3 * times + 20 * len(latest)
+    effort = 1e-8 * pace.rounds * float(cells)
+    return Ascent(mean.T.astype(np.float64, order="C"), moments[0].T, np.sqrt(moments[1].T), effort)
+
+
+@kernel
+def _ascend(
+    chains: Chains,
+    batch: _Batch,
+    mean: Floats,
+    centre: Floats,
+    variance: Floats,
+    steps: Floats,
+    pace: Pace,
+    smoothing: float,
+    timer: NDArray[np.float64],
+) -> None:
+    trial, direction, smooth = mean.copy(), np.zeros(mean.shape, np.float32), mean.copy()
+    change = np.zeros(batch.paid.shape, np.float32)
+    zero, slots, allowed = spread(np.float32(0)), chains.horizon * LANES, seconds_left(timer)
+    for done in range(pace.rounds):
+        # Far behind the clock, the steps shrink by the time that has passed instead.
+        progress = max(done / pace.rounds, 5 * (1 - seconds_left(timer) / max(allowed, 1e-9)) - 0.25)
+        if progress >= 1:
+            break
+        level = zero
+        store(batch.paid, 0, level)
+        for slot in range(0, slots, LANES):
+            level += load(trial, slot)
+            store(batch.paid, slot + LANES, level)
+        for job in range(len(chains.size)):
+            _fill_onward(chains, batch, job)
+            _trace(chains, batch, job, change)
+        share = min(1.0, 2 / (done + 1))
+        for row in range(0, centre.size, LANES):
+            error = load(batch.starts, row) - load(centre, row)
+            store(centre, row, load(centre, row) + error * share)
+            store(variance, row, (load(variance, row) + error * error * share) * (1 - share))
+        level, excess = zero, zero - 1
+        for slot in range(0, slots, LANES):
+            excess += load(change, slot)
+            store(change, slot, zero)
+            way = load(direction, slot) * pace.momentum + excess * (1 - pace.momentum)
+            # Kept from shrinking into denormal numbers, which are a hundred times slower.
+            level = level * smoothing + where_less(zero, load(trial, slot), way, most(way, zero)) + 1e-20
+            store(direction, slot, way + 1e-20)
+            store(smooth, slot, level)
+        level, step = zero, load(steps, 0) * pace.shrinkage**progress
+        weight, share = (
+            pace.smooth_weight * (1 - smoothing) ** 2,
+            min(1.0, (5 + pace.rounds / 30) / (done + 1)),
+        )
+        for slot in range(slots - LANES, -1, -LANES):
+            level = level * smoothing + load(smooth, slot)
+            price = most(load(trial, slot) + step * (load(direction, slot) + level * weight), zero)
+            store(trial, slot, price)
+            store(mean, slot, load(mean, slot) * (1 - share) + (price + 1e-20) * share)
+
+
+@kernel
+def _fill_onward(chains: Chains, batch: _Batch, job: int) -> None:
+    """The recursion of `pricing`, over the union of the lanes' windows."""
+    duration, period, onward, paid = chains.duration[job], chains.period[job], batch.onward, batch.paid
+    zero, far, stride = spread(np.float32(0)), spread(_FAR), (chains.horizon + 1) * LANES
+    early, late, gap = zero + chains.early[job], zero + chains.late[job], max(period, duration)
+    low, high = 0, -1
+    for index in range(chains.size[job] - 1, -1, -1):
+        operation, own, following = chains.first[job] + index, index * stride, (index + 1) * stride
+        first, last = batch.union.earliest[operation], batch.union.latest[operation]
+        best, ramp, extra = far, zero, late * (gap - period)
+        if index == chains.size[job] - 1:
+            best, extra, late = zero, zero, zero
+        for time in range(max(high, last + gap), first + gap - 1, -1):
+            if low <= time <= high:
+                best = least(best, load(onward, following + time * LANES) - ramp)
+            if time <= last + gap:
+                store(onward, own + (time - gap) * LANES, best + ramp + extra)
+            ramp += late
+        late = zero + chains.late[job]
+        block = period - duration + 1
+        for begin in range(first, last + 1 if block > 1 and low <= high else first, max(block, 1)):
+            top, best = min(high, begin + period), far
+            ramp = early * (begin + period - top)
+            for time in range(top, max(low, begin + duration) - 1, -1):
+                best = least(best, load(onward, following + time * LANES) + ramp)
+                store(batch.front, time * LANES, best)
+                ramp += early
+            back, ramp = far, zero
+            for start in range(begin, min(begin + block, last + 1)):
+                if low <= start + period <= high:
+                    back = least(back, load(onward, following + (start + period) * LANES) - ramp)
+                nearest = max(low, start + duration)
+                best = least(back, load(batch.front, nearest * LANES)) if nearest <= top else back
+                store(onward, own + start * LANES, least(load(onward, own + start * LANES), best + ramp))
+                ramp += early
+        earliest, latest = load(batch.earliest, operation * LANES), load(batch.latest, operation * LANES)
+        now = zero + first
+        for slot in range(first * LANES, (last + 1) * LANES, LANES):
+            cost = load(onward, own + slot) + load(paid, slot + duration * LANES) - load(paid, slot)
+            store(onward, own + slot, where_less(now, earliest, far, where_less(latest, now, far, cost)))
+            now += 1
+        low, high = first, last
+
+
+@kernel
+def _trace(chains: Chains, batch: _Batch, job: int, change: Floats) -> None:
+    """Find each lane's cheapest chain, and mark in `change` where its operations start and end."""
+    duration, period, far, zero = (
+        chains.duration[job],
+        chains.period[job],
+        spread(_FAR),
+        spread(np.float32(0)),
+    )
+    early, late = zero - chains.early[job], zero + chains.late[job]
+    due, free = zero + (chains.previous[job] + period), zero
+    for index in range(chains.size[job]):
+        operation, own = chains.first[job] + index, index * (chains.horizon + 1) * LANES
+        best, chosen, time = far, zero, zero + batch.union.earliest[operation]
+        for start in range(batch.union.earliest[operation], batch.union.latest[operation] + 1):
+            cost = load(batch.onward, own + start * LANES) + most((time - due) * early, (time - due) * late)
+            cost = where_less(time, free, far, cost)
+            chosen, best, time = where_less(cost, best, time, chosen), least(cost, best), time + 1
+        store(batch.starts, operation * LANES, chosen)
+        due, free = chosen + period, chosen + duration
+        for lane in range(LANES):
+            start = int(batch.starts[operation, lane])
+            change[start, lane] += 1
+            change[start + duration, lane] -= 1

@@ -1,0 +1,46 @@
+"""Time windows for the starts, which is what both tree searches branch on."""
+
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.radar.chains import Chains, Ints, identical_groups, owners
+
+
+class Windows(NamedTuple):
+    """Each operation's earliest and latest start."""
+
+    earliest: Ints
+    latest: Ints
+
+
+def widest_windows(chains: Chains) -> Windows:
+    job = owners(chains)
+    before = (np.arange(len(job)) - chains.first[job]) * chains.duration[job]
+    return Windows(before, before + (chains.horizon - chains.size * chains.duration)[job])
+
+
+class Splitter:
+    """Divides a window in two, and keeps identical jobs in their order."""
+
+    def __init__(self, chains: Chains) -> None:
+        self._duration = chains.duration[owners(chains)].tolist()
+        self._next: dict[int, int] = {}
+        for group in identical_groups(chains):
+            for one, other in pairwise(chains.first[group].tolist()):
+                self._next |= {one + k: other + k for k in range(chains.size[group[0]])}
+        self._last = {other: one for one, other in self._next.items()}
+
+    def split(self, windows: Windows, operation: int, time: int) -> tuple[Windows, Windows]:
+        """The operation starts by `time`, or after it."""
+        latest, earliest, duration = windows.latest.copy(), windows.earliest.copy(), self._duration[operation]
+        twin, limit = operation, time
+        while twin >= 0:
+            latest[twin] = min(latest[twin], limit)
+            twin, limit = self._last.get(twin, -1), limit - duration
+        twin, limit = operation, time + 1
+        while twin >= 0:
+            earliest[twin] = max(earliest[twin], limit)
+            twin, limit = self._next.get(twin, -1), limit + duration
+        return Windows(windows.earliest.copy(), latest), Windows(earliest, windows.latest.copy())
