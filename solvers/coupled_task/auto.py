@@ -5,14 +5,17 @@ from solvers.coupled_task.blocks import rates
 from solvers.coupled_task.closed import ClosedForm
 from solvers.protocol import Solver
 
+QUICK_TABLE = 2**18
+QUICK_TABLE_OF_GROUPS = 2**23
+
 
 def choose(instance: CoupledTask) -> Solver:
     if not ClosedForm().declines(instance):
         return ClosedForm()
     from solvers.coupled_task.dp import GroupDp, state_count
 
-    if state_count(rates(instance)) <= 2**22:
+    if state_count(rates(instance)) <= (QUICK_TABLE if len(instance.jobs) <= 30 else QUICK_TABLE_OF_GROUPS):
         return GroupDp()
-    from solvers.coupled_task.heuristic import Heuristic
+    from solvers.coupled_task.labels import LabelSearch
 
-    return Heuristic()
+    return LabelSearch()

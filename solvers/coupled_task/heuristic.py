@@ -14,6 +14,7 @@ import numpy as np
 from problems.coupled_task import FIT, CoupledTask
 from solvers.coupled_task.blocks import Floats, Ints, by_falling_rate, opens, pair_greedily, rates, report
 from solvers.coupled_task.closed import pairing_pays
+from solvers.engine.lean import inlined, part
 from solvers.jit import kernel, seconds_left
 from solvers.protocol import Context
 
@@ -90,14 +91,14 @@ def improve(order: Ints, beta: Floats, timer: Floats, reserve: float) -> int:
     return swaps
 
 
-@kernel
+@inlined
 def _block(sequence: Floats, position: int, time: float) -> tuple[int, float]:
     if position + 1 < len(sequence) and sequence[position] * (time + 2) <= FIT:
         return position + 2, (time + 3) * (1 + sequence[position + 1])
     return position + 1, (time + 2) * (1 + sequence[position])
 
 
-@kernel
+@part
 def _finish(sequence: Floats, position: int, time: float) -> float:
     while position < len(sequence):
         position, time = _block(sequence, position, time)

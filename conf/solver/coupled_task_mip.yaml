@@ -1,0 +1,2 @@
+# The linear-ordering MIP P1 of Khatami and Salehipour
+_target_: solvers.coupled_task.mip.OrderingMip

@@ -1,0 +1,237 @@
+"""One pass of the label search: a DP over sets of jobs, pruned by the relaxation's cost to go.
+
+Jobs are numbered by falling rate. A label is a set of jobs, whether its last one has opened a pair, and the
+least time for them. Three rules lose no optimum. The opener of a pair is the largest rate that fits: any
+other could trade places with it. Equal rates come in the order of their numbers. And once no job fits, the
+rest is sorted.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from problems.coupled_task import FIT
+from solvers.coupled_task.blocks import Floats, Ints
+from solvers.coupled_task.cost_to_go import CostToGo, lag_of, value_at
+from solvers.coupled_task.grid import LAGS, STEEPNESS, Grid
+from solvers.engine.lean import inlined, part
+from solvers.jit import expired, kernel
+
+MARGIN = 1e-9
+"""A label must promise to beat the best makespan by this share."""
+WORD = 64
+EMPTY = -1
+
+
+class Guide(NamedTuple):
+    """A label has the better of two bounds, from two sets of prices."""
+
+    beta: Floats
+    grid: Grid
+    to_go: CostToGo
+    other_to_go: CostToGo
+    target: float
+
+
+class Labels(NamedTuple):
+    members: Ints
+    """A row of words a label. Bit n says that the last job has opened a pair."""
+    time: Floats
+    """The end of the last block, before that opener if there is one."""
+    bound: Floats
+    """On the cost of the makespan."""
+    origin: Ints
+    """The parent's number times n, plus the last job."""
+
+
+class Pass(NamedTuple):
+    makespan: float
+    order: Ints
+    """Empty unless the pass has beaten the makespan that it was given."""
+    opener: NDArray[np.bool_]
+    """By job."""
+    least_cut: float
+    """The least bound among the labels given up for lack of width or time."""
+    labels: int
+
+
+@kernel
+def search(guide: Guide, makespan: float, width: int, timer: Floats) -> Pass:
+    """Keep from `width` to twice as many labels for each number of jobs."""
+    beta, n = guide.beta, len(guide.beta)
+    layer, children = _empty(2 * width + n + 1, n), _empty(2 * width + n + 1, n)
+    layer.members[0] = 0
+    layer.time[0], layer.bound[0] = 0.0, -np.inf
+    history, opened = [np.zeros(1, np.int64)], [np.zeros(1, np.bool_)]
+    table = np.empty(1 << int(np.log2(8 * (width + n))), np.int32)
+    count, total, least_cut, best_size, best_label = 1, 0, np.inf, -1, 0
+
+    for size in range(n + 1):
+        table[:] = EMPTY
+        born, cut = np.int64(0), np.inf
+        for label in range(count):
+            if label % 64 == 0 and expired(timer):
+                least_cut, born = min(least_cut, layer.bound[:count].min()), np.int64(0)
+                break
+            end = _sorted_end(layer, label, beta)
+            if end < makespan:
+                makespan, best_size, best_label = end, size, label
+            limit = ((makespan / guide.target * (1 - MARGIN)) ** STEEPNESS - 1) / STEEPNESS
+            if end == np.inf and layer.bound[label] < limit:
+                born = _expand(guide, layer, label, min(limit, cut), children, born, table)
+                if born > 2 * width:
+                    born, cut = _halve(children, born, width, table)
+        least_cut, total = min(least_cut, cut), total + count
+        layer, children, count = children, layer, born
+        if count == 0:
+            break
+        history.append(layer.origin[:count].copy())
+        opened.append(np.empty(count, np.bool_))
+        for label in range(count):
+            opened[-1][label] = _has(layer.members, label, n)
+
+    order, opener = np.empty(max(0, best_size), np.int64), np.zeros(n, np.bool_)
+    for size in range(best_size, 0, -1):
+        parent, job = divmod(history[size][best_label], n)
+        order[size - 1], opener[job], best_label = job, opened[size][best_label], parent
+    return Pass(makespan, order, opener, least_cut, total)
+
+
+@kernel
+def _empty(count: int, n: int) -> Labels:
+    members = np.empty((count, n // WORD + 1), np.int64)
+    return Labels(members, np.empty(count), np.empty(count), np.empty(count, np.int64))
+
+
+@inlined
+def _has(members: Ints, label: int, job: int) -> bool:
+    return members[label, job // WORD] >> (job % WORD) & 1 == 1
+
+
+@part
+def _sorted_end(layer: Labels, label: int, beta: Floats) -> float:
+    """The label's makespan if no more pairs can form, else infinity."""
+    members, time, n = layer.members, layer.time[label], len(beta)
+    least = n - 1
+    while least >= 0 and _has(members, label, least):
+        least -= 1
+    if _has(members, label, n) or (least >= 0 and beta[least] * (time + 2) <= FIT):
+        return np.inf
+    for job in range(least + 1):
+        if not _has(members, label, job):
+            time = (time + 2) * (1 + beta[job])
+    return time
+
+
+@part
+def _expand(
+    guide: Guide,
+    layer: Labels,
+    label: int,
+    limit: float,
+    children: Labels,
+    born: int,
+    table: NDArray[np.int32],
+) -> int:
+    beta, grid, to_go, other_to_go, _ = guide
+    members, n, fitting = layer.members, len(beta), grid.fitting
+    time, inherited, is_open = layer.time[label], layer.bound[label], _has(members, label, n)
+    start = time + 2 + is_open
+    position, needs_opener = np.log(start / 2) / grid.step, not is_open
+    span = min(max(0, int(position) - 1), len(fitting) - 1) >> to_go.span_bits
+    owed = other_owed = 0.0
+    for job in range(n):
+        if not _has(members, label, job):
+            owed, other_owed = owed + to_go.owed[span, job], other_owed + other_to_go.owed[span, job]
+
+    for job in range(n):
+        waits_for_twin = job > 0 and beta[job - 1] == beta[job] and not _has(members, label, job - 1)
+        if waits_for_twin or _has(members, label, job):
+            continue
+        if needs_opener and beta[job] * start <= FIT:
+            needs_opener = False
+            if inherited < limit:
+                born = _add(layer, label, job, np.bool_(True), time, inherited, n, children, born, table)
+        end = position + grid.growth[job]
+        cell = min(int(end), len(fitting) - 1)
+        opener = fitting[cell]
+        while opener < min(n, fitting[cell] + LAGS) and (opener == job or _has(members, label, opener)):
+            opener += 1
+        lag = lag_of(opener, fitting[cell])
+        bound = max(inherited, value_at(to_go.lines, cell, lag, end) + owed - to_go.owed[span, job])
+        if bound < limit:
+            other = value_at(other_to_go.lines, cell, lag, end) + other_owed - other_to_go.owed[span, job]
+            bound = max(bound, other)
+        if bound < limit:
+            born = _add(
+                layer, label, job, np.bool_(False), start * (1 + beta[job]), bound, n, children, born, table
+            )
+    return born
+
+
+@part
+def _add(
+    layer: Labels,
+    parent: int,
+    job: int,
+    opens: bool,
+    time: float,
+    bound: float,
+    n: int,
+    children: Labels,
+    born: int,
+    table: NDArray[np.int32],
+) -> int:
+    """Add a child, or improve the one with its set. Returns the number of children."""
+    members = children.members
+    for word in range(members.shape[1]):
+        members[born, word] = layer.members[parent, word]
+    members[born, job // WORD] |= 1 << (job % WORD)
+    members[born, n // WORD] &= ~(1 << (n % WORD))
+    members[born, n // WORD] |= opens << (n % WORD)
+    child = _find(members, born, table)
+    if child == born or time < children.time[child]:
+        children.time[child], children.bound[child], children.origin[child] = time, bound, parent * n + job
+    return born + (child == born)
+
+
+@part
+def _find(members: Ints, label: int, table: NDArray[np.int32]) -> int:
+    """The label in the hash table with the same set; `label` itself is entered if there is none."""
+    code = np.uint64(0)
+    for word in range(members.shape[1]):
+        code = (code ^ np.uint64(members[label, word])) * np.uint64(0x9E3779B97F4A7C15)
+        code ^= code >> np.uint64(32)
+    slot = np.int64((code * np.uint64(0x9E3779B97F4A7C15)) >> np.uint64(33)) & (len(table) - 1)
+    while table[slot] != EMPTY:
+        word = 0
+        while word < members.shape[1] and members[table[slot], word] == members[label, word]:
+            word += 1
+        if word == members.shape[1]:
+            return np.int64(table[slot])
+        slot = (slot + 1) & (len(table) - 1)
+    table[slot] = label
+    return label
+
+
+@kernel
+def _halve(labels: Labels, count: int, width: int, table: NDArray[np.int32]) -> tuple[int, float]:
+    """Keep the `width` least bounds. Returns their number, and the least bound that was cut."""
+    members, time, bound, origin = labels
+    cut = np.sort(bound[:count])[width]
+    ties = width
+    for label in range(count):
+        ties -= bound[label] < cut
+    table[:] = EMPTY
+    kept = np.int64(0)
+    for label in range(count):
+        if bound[label] > cut or (bound[label] == cut and ties == 0):
+            continue
+        ties -= bound[label] == cut
+        for word in range(members.shape[1]):
+            members[kept, word] = members[label, word]
+        time[kept], bound[kept], origin[kept] = time[label], bound[label], origin[label]
+        _find(members, kept, table)
+        kept += 1
+    return kept, cut

@@ -1,0 +1,138 @@
+"""An exact label search for 1|(p, p, beta_j s_j)|Cmax, guided by a Lagrangian relaxation.
+
+It starts from the paper's heuristic. Each round improves the prices of the jobs, bounds the cost to go on a
+finer grid, and makes a wider pass over the sets of jobs. The least bound that a pass cuts off for lack of
+width is a lower bound, and a pass that cuts nothing is a proof.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+
+from problems.coupled_task import CoupledTask
+from solvers.coupled_task.beam import MARGIN, WORD, Guide, search
+from solvers.coupled_task.blocks import (
+    ALONE,
+    Block,
+    Floats,
+    by_falling_rate,
+    makespan,
+    pair_greedily,
+    rates,
+    report,
+)
+from solvers.coupled_task.closed import equal_rates_bound
+from solvers.coupled_task.cost_to_go import cost_to_go
+from solvers.coupled_task.grid import STEEPNESS, make_grid, makespan_of
+from solvers.coupled_task.heuristic import SECONDS_A_JOB, construct, improve
+from solvers.coupled_task.prices import improved_prices, marginal_prices
+from solvers.protocol import Context
+
+MOST_JOBS_TO_SWAP = 300
+MOST_JOBS_TO_SEARCH = 5000
+MOST_CELLS = 500_000
+HEADROOM = 1.3
+"""Smoothing spreads the makespan; on a grid that ended at the target, prices would grow without limit."""
+LIBRARIES = 400 * 2**20
+
+
+class Round(NamedTuple):
+    price_steps: int
+    price_grid: float
+    bound_grid: float
+    widths: tuple[int, ...]
+
+
+ROUNDS = (
+    Round(100, 4e-3, 5e-4, (300,)),
+    Round(150, 2e-3, 1e-4, (2_000, 15_000)),
+    Round(200, 1e-3, 3e-5, tuple(30_000 * 4**i for i in range(10))),
+)
+SMALL_ROUND = Round(0, 0, 1e-3, (20_000,))
+SMALL = 20
+
+
+@dataclass(frozen=True)
+class LabelSearch:
+    name: ClassVar[str] = "coupled_task_labels"
+    problems: ClassVar[tuple[str, ...]] = ("coupled_task",)
+
+    def declines(self, instance: CoupledTask) -> str | None:
+        return None
+
+    def solve(self, instance: CoupledTask, context: Context) -> None:
+        state, n = _Search(instance, context), len(instance.jobs)
+        if n > MOST_JOBS_TO_SEARCH:
+            return
+        bytes_a_label = 2 * (9 * n + 16 * (n // WORD + 5) + 32)
+        widest = max(1, (context.memory - LIBRARIES) // bytes_a_label)
+        for plan in (SMALL_ROUND, *ROUNDS) if n <= SMALL else ROUNDS:
+            if (guide := state.guide(plan)) is None:
+                return
+            # A pass costs about n^2 a label, so with many jobs they start out narrower.
+            for width in sorted({min(widest, math.ceil(w * min(1, 100 / n) ** 2)) for w in plan.widths}):
+                if state.run_pass(guide, width) or context.expired():
+                    return
+
+
+class _Search:
+    """Jobs are numbered by falling rate, and times are in units of p."""
+
+    def __init__(self, instance: CoupledTask, context: Context) -> None:
+        self.instance, self.context, self.labels = instance, context, 0
+        self.original = by_falling_rate(rates(instance))
+        self.beta = rates(instance)[self.original]
+        order = construct(self.beta)
+        if len(order) <= MOST_JOBS_TO_SWAP:
+            improve(order, self.beta, context.timer, SECONDS_A_JOB * len(order))
+        self._accept(pair_greedily(order, self.beta))
+        context.report_bound(instance.p * max(equal_rates_bound(self.beta), _halved_bound(self.beta)))
+        self.price: Floats | None = None
+        self.priced_for = self.makespan
+
+    def guide(self, plan: Round) -> Guide | None:
+        """None if time runs out.
+
+        Prices that are best at time 0 can be poor late in the schedule, where the marginal ones are good.
+        """
+        beta, target, timer = self.beta, self.makespan, self.context.timer
+        marginal, doubt = marginal_prices(self.blocks, beta)
+        price = marginal if self.price is None else self.price * (self.priced_for / target) ** STEEPNESS
+        if plan.price_steps:
+            grid = make_grid(beta, target, plan.price_grid, HEADROOM)
+            price = improved_prices(grid, price, doubt, plan.price_steps, self.context)
+            self.price, self.priced_for = price, target
+        grid = make_grid(beta, target, max(plan.bound_grid, math.log(target) / MOST_CELLS))
+        to_go, other_to_go = cost_to_go(grid, price, timer), cost_to_go(grid, marginal, timer)
+        return Guide(beta, grid, to_go, other_to_go, target) if to_go and other_to_go else None
+
+    def run_pass(self, guide: Guide, width: int) -> bool:
+        """True for a proof."""
+        result = search(guide, self.makespan, width, self.context.timer)
+        if result.makespan < self.makespan:
+            rest = np.setdiff1d(np.arange(len(self.beta)), result.order)
+            jobs, blocks = iter([*result.order.tolist(), *rest.tolist()]), []
+            for job in jobs:
+                blocks.append(Block(job, next(jobs)) if result.opener[job] else Block(ALONE, job))
+            self._accept(blocks)
+        self.labels += result.labels
+        bound = min(self.makespan, makespan_of(result.least_cut, guide.target))
+        self.context.report_counters(labels=self.labels, width=width)
+        self.context.report_bound(self.instance.p * bound * (1 - 2 * MARGIN))
+        return bound >= self.makespan * (1 - MARGIN)
+
+    def _accept(self, blocks: list[Block]) -> None:
+        self.blocks, self.makespan = blocks, makespan(blocks, self.beta)
+        job = [*self.original.tolist(), ALONE]
+        own = [Block(job[opener], job[payer]) for opener, payer in blocks]
+        report(own, rates(self.instance), self.instance.p, self.context)
+
+
+def _halved_bound(beta: Floats) -> float:
+    """An opener has 1 + beta <= (c + 3) / (c + 2), so no block beats jobs that wait 1 instead of 2."""
+    time = 0.0
+    for rate in beta.tolist():
+        time = (time + 1) * (1 + rate)
+    return time

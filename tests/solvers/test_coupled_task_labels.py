@@ -1,0 +1,86 @@
+import random
+
+import numpy as np
+import pytest
+
+from generators.coupled_task import CoupledTaskRandom
+from solvers.coupled_task.beam import Guide, search
+from solvers.coupled_task.blocks import pair_greedily
+from solvers.coupled_task.cost_to_go import cost_to_go
+from solvers.coupled_task.dp import GroupDp
+from solvers.coupled_task.grid import make_grid, makespan_of
+from solvers.coupled_task.heuristic import Heuristic, construct
+from solvers.coupled_task.labels import LabelSearch
+from solvers.coupled_task.prices import improved_prices, marginal_prices, smoothed
+from solvers.protocol import Context
+from tests.oracles.coupled_task import PAPER_EXAMPLES, coupled, random_rates, small_cases
+from tests.support import assert_solves, known_cases, solve
+
+FOREVER = np.array([np.inf])
+
+
+def test_it_agrees_with_brute_force():
+    examples = [(coupled(beta), value) for beta, value in PAPER_EXAMPLES]
+    for instance, value in small_cases() + known_cases("coupled_task") + examples:
+        assert_solves(LabelSearch(), instance, value)
+
+
+def test_it_agrees_with_the_dp():
+    rng = random.Random(5)
+    instances = [coupled(random_rates(rng, rng.randint(6, 16))) for _ in range(150)]
+    instances += [CoupledTaskRandom(70, 0, largest, groups=4).generate(1) for largest in (0.03, 0.1, 0.2)]
+    for instance in instances:
+        assert_solves(LabelSearch(), instance, solve(GroupDp(), instance).objective)
+
+
+@pytest.mark.parametrize("step", [0.1, 0.02, 0.002])
+def test_bounds_are_valid_on_any_grid_and_for_any_prices(step):
+    rng, context, cut_passes = random.Random(6), Context(print, 1e6, 2**32, 1, 0), 0
+    for _ in range(40):
+        beta = -np.sort(-np.array(random_rates(rng, rng.randint(4, 14)), float))
+        optimum = solve(GroupDp(), coupled(beta.tolist())).objective
+        target = optimum * (1 + 1e-7)
+        price, doubt = marginal_prices(pair_greedily(construct(beta), beta), beta)
+        tuned = improved_prices(make_grid(beta, target, 0.01, 1.3), price, doubt, 25, context)
+        noisy = price * [rng.uniform(0.9, 1.1) for _ in beta]
+        grid = make_grid(beta, target, step)
+        guide = Guide(beta, grid, cost_to_go(grid, tuned, FOREVER), cost_to_go(grid, noisy, FOREVER), target)
+
+        # The optimum is only just below the target, so a bound that is too high would prune it.
+        assert search(guide, target, 20_000, FOREVER).makespan == pytest.approx(optimum, rel=1e-12)
+        narrow = search(guide, target, 1, FOREVER)
+        assert min(narrow.makespan, makespan_of(narrow.least_cut, target)) <= optimum * (1 + 1e-12)
+        cut_passes += narrow.least_cut < np.inf
+    assert cut_passes
+
+
+def test_the_uses_of_the_jobs_give_a_supergradient():
+    rng = np.random.default_rng(7)
+    beta = -np.sort(-rng.uniform(0, 0.1, 25))
+    price, _ = marginal_prices(pair_greedily(construct(beta), beta), beta)
+    grid = make_grid(beta, 50, 0.01, 1.3)
+    value, uses = smoothed(grid, price)
+    for scale in np.geomspace(1e-8, 1e-2, 20):
+        change = rng.normal(0, scale, len(beta))
+        assert smoothed(grid, price + change)[0] <= value + change @ (1 - uses) + 1e-12
+
+
+@pytest.mark.parametrize("largest", [0.02, 0.1, 0.2])
+def test_it_proves_forty_jobs(largest):
+    instance = CoupledTaskRandom(40, 0, largest).generate(1)
+    outcome = solve(LabelSearch(), instance, time_limit=600)
+    assert outcome.status == "optimal"
+    assert outcome.objective <= solve(Heuristic(), instance).objective * (1 + 1e-12)
+
+
+def test_a_search_cut_short_claims_nothing_false():
+    instance = CoupledTaskRandom(60, 0, 0.1, groups=4).generate(2)
+    optimum = solve(GroupDp(), instance).objective
+    for seconds in (0.01, 0.05, 0.2):
+        outcome = solve(LabelSearch(), instance, time_limit=seconds)
+        assert outcome.bound is None or outcome.bound <= optimum * (1 + 1e-9)
+
+
+def test_very_many_jobs_get_a_schedule_and_a_bound():
+    outcome = solve(LabelSearch(), CoupledTaskRandom(6000, 0, 1e-4).generate(1))
+    assert outcome.objective / 2 < outcome.bound <= outcome.objective
