@@ -12,7 +12,7 @@ import schedlab
 
 SETTINGS = {
     "job_shop": [],
-    "preemptive": ["limits.time=30"],
+    "preemptive": ["limits.time=20"],
     "preemptive_heuristics": [],
     "open_shop": ["limits.time=2"],
     "hybrid_flow_shop": ["limits.time=1"],

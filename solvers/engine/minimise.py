@@ -8,12 +8,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Literal
 
-import numpy as np
-
 from solvers.engine.derivations import derive, due_dates, offer_mirrored
+from solvers.engine.explore import EXHAUSTED, FOUND, STOPPED
 from solvers.engine.model import Model
 from solvers.engine.store import Store
-from solvers.engine.tree import EXHAUSTED, FOUND, STOPPED, UNLIMITED, Scheme, Tree
+from solvers.engine.tree import UNLIMITED, Scheme, Tree
 from solvers.shops.incumbent import Incumbent
 
 Strategy = Literal["dichotomy", "restart", "continue"]
@@ -61,11 +60,10 @@ class Minimiser:
     def _lane(self, limited: bool, backward: bool) -> Iterator[bool]:
         plan, incumbent = self._plan, self._incumbent
         model = self._model.mirrored() if backward else self._model
-        guide = np.zeros(len(model.durations), np.int64)
         # Beside a depth-first lane, one with discrepancies is there only to find schedules fast.
         scouting = limited and plan.search == "both"
         scheme = replace(plan.scheme, shaving=False) if scouting else plan.scheme
-        tree = Tree(model, scheme, incumbent.context, guide)
+        tree = Tree(model, scheme, incumbent.context)
         self._trees.append(tree)
         if len(self._trees) == 1:
             self._bound_at_root(tree)
@@ -75,7 +73,7 @@ class Minimiser:
         while not incumbent.settled:
             makespan, backtracks = incumbent.makespan, state.backtracks
             horizon = (incumbent.bound + makespan) // 2 if strategy == "dichotomy" else makespan - 1
-            guide[:] = due_dates(model, incumbent, backward)
+            tree.guide[:] = due_dates(model, incumbent, backward)
             if tree.restart(horizon, discrepancies if limited else UNLIMITED) and plan.symmetric:
                 tree.break_symmetry()
             while (outcome := tree.explore(turn)) not in (EXHAUSTED, STOPPED):

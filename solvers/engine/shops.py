@@ -9,10 +9,11 @@ from itertools import pairwise
 from typing import ClassVar, Literal
 
 from problems.job_shop import JobShop
+from solvers.engine.explore import CHRONOLOGICAL, RANKING, SET_TIMES
 from solvers.engine.minimise import Direction, Minimiser, Plan, Search, Strategy
 from solvers.engine.model import Model, Resource
 from solvers.engine.rules import tasks
-from solvers.engine.tree import CHRONOLOGICAL, RANKING, SET_TIMES, Scheme
+from solvers.engine.tree import Scheme
 from solvers.protocol import Context
 from solvers.shops.dispatch import first_incumbent
 from solvers.shops.incumbent import Incumbent
@@ -90,7 +91,7 @@ class JobShopEngine(_Ranking):
         return super().declines(instance)
 
     def _plan(self) -> Plan:
-        return Plan(Scheme(RANKING, self.shaving, True), self.strategy, self.search, self.direction)
+        return Plan(Scheme(RANKING, self.shaving), self.strategy, self.search, self.direction)
 
 
 @dataclass(frozen=True)
@@ -102,7 +103,7 @@ class OpenShopEngine(_Ranking):
     symmetry: bool = True
 
     def _plan(self) -> Plan:
-        scheme = Scheme(RANKING, self.shaving, True)
+        scheme = Scheme(RANKING, self.shaving)
         return Plan(scheme, self.strategy, self.search, self.direction, symmetric=self.symmetry)
 
 

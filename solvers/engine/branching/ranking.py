@@ -7,8 +7,8 @@ from solvers.engine.store import CLOSED, NOBODY, OPEN, Store, raise_start
 
 
 @inlined
-def _critical_resource(store: Store, finish_first: bool) -> int:
-    """The machine with the least slack over the activities that are not ordered yet."""
+def _critical_resource(store: Store) -> int:
+    """The machine that is partly ordered, or else the one with the least slack."""
     chosen, least_slack = NOBODY, NEVER
     for index in range(len(store.resources)):
         resource = store.resources[index]
@@ -20,7 +20,7 @@ def _critical_resource(store: Store, finish_first: bool) -> int:
                 count, load = count + 1, load + store.duration[activity]
                 release = min(release, store.start[0, activity])
                 deadline = max(deadline, -store.start[1, activity])
-        if count > 1 and touched and finish_first:
+        if count > 1 and touched:
             return index
         if count > 1 and deadline - release - load < least_slack:
             chosen, least_slack = index, deadline - release - load
@@ -28,9 +28,9 @@ def _critical_resource(store: Store, finish_first: bool) -> int:
 
 
 @part
-def choose_first(store: Store, finish_first: bool) -> tuple[int, bool]:
+def choose_first(store: Store) -> tuple[int, bool]:
     """Of the activities that can come first, the one with the earliest release, then latest start."""
-    index = _critical_resource(store, finish_first)
+    index = _critical_resource(store)
     if index == NOBODY:
         return SOLVED, False
     resource = store.resources[index]

@@ -34,7 +34,7 @@ def test_the_optimum_is_that_of_brute_force(solver):
 @pytest.mark.parametrize("seed", range(15))
 def test_larger_shops_agree_with_cp_sat(seed):
     kind, first = ["open", "general", "job"][seed % 3], ["makespan", "setup"][seed % 2]
-    shop = random_case(seed, 8) if seed < 9 else RandomSetupShop(kind, 4, 3, first=first).generate(seed)
+    shop = random_case(seed, 8) if seed < 9 else RandomSetupShop(kind, 4, 3, priority=first).generate(seed)[0]
     reference = solve(CpSat(), shop)
     assert reference.status == "optimal"
     for solver in VARIANTS:
