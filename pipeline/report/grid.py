@@ -42,8 +42,7 @@ class Grid:
         self.frame = frame
         named = {*spec.rows, *(spec.columns or ["solver"]), *(c for block in spec.blocks for c in block)}
         for column in sorted(named - {STATISTIC}):
-            if require(frame, column).dtype.is_nested():
-                raise InputError(f"column {column!r} holds lists")
+            require(frame, column)
         self.of_solver = {column for column in named - {STATISTIC} if runs.tells_solvers_apart(column)}
         levels = self._default_levels() if spec.columns is None else spec.columns
         self.levels = [*levels, *[STATISTIC] * (STATISTIC not in levels)]

@@ -147,7 +147,7 @@ def _sentences(contest: Contest, names: Mapping[str, str], alpha: float) -> Iter
 def _significance(tests: list[Test], first: str, second: str, alpha: float) -> str:
     significant = [test for test in tests if test.adjusted < alpha]
     if not significant:
-        least = f" (Holm-adjusted {_p(min(test.adjusted for test in tests))})" if tests else ""
+        least = f" (least Holm-adjusted {_p(min(test.adjusted for test in tests))})" if tests else ""
         return f"The difference is not significant at the {100 * alpha:g}% level{least}."
     clauses = []
     for word, sign in (("better", 1), ("worse", -1)):

@@ -38,6 +38,9 @@ def tabulate(
     rows = pl.concat(block.rows.with_columns(_block=index) for index, block in enumerate(grid.blocks))
     counts = _cells(grid, _INSTANCES, report.shift)
     sizes = counts.select("_block", "_spot", size="met")
+    # Papers often call the number of jobs n.
+    taken = "n" in report.labels.values() or "n" in runs.frame.columns
+    names = ({"instances": "instances"} if taken else {}) | report.labels
     columns, faults = [], []
     for index, statistic in enumerate(_statistics(spec, sizes)):
         try:
@@ -48,7 +51,7 @@ def tabulate(
         digits = _digits(statistic, cells["value"])
         cells = _with_bold(cells.join(sizes, on=["_block", "_spot"]), statistic, digits)
         for (run,), part in cells.partition_by("_column", as_dict=True).items():
-            place = grid.place(run, index, heading(statistic, report.labels), statistic.measure.shared)
+            place = grid.place(run, index, heading(statistic, names), statistic.measure.shared)
             aligned = rows.join(part, on=["_block", "_row"], how="left", maintain_order="left")
             columns.append(Column(place, statistic, digits, aligned))
     if faults and all(column.statistic.name == "instances" for column in columns):

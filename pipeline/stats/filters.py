@@ -29,6 +29,8 @@ def require(frame: pl.DataFrame, column: str) -> pl.Series:
     """The column, or an error that offers the nearest name."""
     if column not in frame.columns:
         raise InputError(unknown("column", column, (name for name in frame.columns if name[:1] != "_")))
+    if frame[column].dtype.is_nested():
+        raise InputError(f"column {column!r} holds lists")
     return frame[column]
 
 

@@ -115,6 +115,11 @@ def test_solvers_on_different_instances_are_not_ranked():
     assert texts(table(rows, statistics="time", over="run_by_all")) == [["2", "1.000 (1)", "*0.500 (1)*"]]
 
 
+def test_the_count_gives_way_to_a_parameter_called_n():
+    made = table(ROWS, report={"labels": {"jobs": "n"}}, rows="jobs", solvers="heur", statistics="gap")
+    assert made.frame.columns == ["n", "instances", "heur / gap (%)"]
+
+
 def test_pooled_solvers_are_averaged_and_noted():
     made = table(ROWS, columns=[], statistics="feasible")
     assert texts(made) == [["5", "3"]]

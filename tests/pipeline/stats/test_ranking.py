@@ -98,7 +98,7 @@ def test_a_clear_winner():
 
 
 def test_repeats_and_copies_of_an_instance_make_nothing_significant():
-    assert "not significant at the 5% level (Holm-adjusted p = 0.25)" in sentence(race(3, repeats=20))
+    assert "not significant at the 5% level (least Holm-adjusted p = 0.25)" in sentence(race(3, repeats=20))
     (copied,) = contests(prepare(frame(race(9)), copies={f"id-{number}": "id-0" for number in range(1, 9)}))
     assert (copied.instances, copied.tests[0].pairs, copied.tests[0].p) == (9, 1, 1)
 
