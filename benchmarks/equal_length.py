@@ -90,12 +90,11 @@ def climb(runs: Runs, key: str, solver: str, ladder: list[int]) -> Iterator[tupl
 
 
 def sizes(runs: Runs, ladder: list[int]) -> None:
-    for key in EXPERIMENT["generators"]:
-        for solver, entry in EXPERIMENT["solvers"].items():
-            if key in entry["generators"]:
-                name = NAMES[f"solvers.{solver}"]
-                steps = " ".join(f"{jobs}:{seconds:.3f}" for jobs, seconds in climb(runs, key, name, ladder))
-                print(f"{key:21}{name:36}{steps}", flush=True)
+    for solver, entry in EXPERIMENT["solvers"].items():
+        name = NAMES[f"solvers.{solver}"]
+        for key in entry["generators"]:
+            steps = " ".join(f"{jobs}:{seconds:.3f}" for jobs, seconds in climb(runs, key, name, ladder))
+            print(f"{key:21}{name:36}{steps}", flush=True)
 
 
 def auto(runs: Runs, jobs: int, regimes: list[Parameters]) -> None:

@@ -11,57 +11,24 @@
 
 import math
 import tempfile
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
-from datetime import timedelta
+from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
-from ortools.math_opt import callback_pb2, model_parameters_pb2, parameters_pb2, result_pb2, solution_pb2
-from ortools.math_opt.core.python import solver as mathopt
+from ortools.math_opt import callback_pb2, model_parameters_pb2
 
 from problems.schedule import Pieces
 from solvers import highs_log
 from solvers.linear import Model, Values
+from solvers.mip_backend import Options, Result, Status, call, dense, parameters_for, read
 from solvers.protocol import Context
 
 Backend = Literal["highs", "scip"]
 LpBackend = Literal["highs", "glop"]
-Status = Literal["optimal", "feasible", "infeasible", "unbounded", "timeout"]
-Options = Mapping[str, bool | int | float | str]
 
 BYTES_A_TERM = 600
 """A cautious figure for the peak memory of a solve, for `fits`."""
-
-_TYPES = {
-    "highs": parameters_pb2.SOLVER_TYPE_HIGHS,
-    "scip": parameters_pb2.SOLVER_TYPE_GSCIP,
-    "glop": parameters_pb2.SOLVER_TYPE_GLOP,
-}
-_STATUSES: dict[int, Status] = {
-    result_pb2.TERMINATION_REASON_OPTIMAL: "optimal",
-    result_pb2.TERMINATION_REASON_FEASIBLE: "feasible",
-    result_pb2.TERMINATION_REASON_INFEASIBLE: "infeasible",
-    result_pb2.TERMINATION_REASON_UNBOUNDED: "unbounded",
-    result_pb2.TERMINATION_REASON_NO_SOLUTION_FOUND: "timeout",
-}
-
-
-@dataclass(frozen=True)
-class Result:
-    """`feasible` and `timeout` mean that time ran out, with and without a solution."""
-
-    status: Status
-    values: Values | None = None
-    """By variable; in a MIP the integer ones are rounded."""
-    objective: float = math.inf
-    bound: float = -math.inf
-    duals: Values | None = None
-    """By row, for an optimal LP. A column's reduced cost is its cost less duals . coefficients."""
-    nodes: int = 0
-    root_bound: float = -math.inf
-    """The bound at the end of the root node, cuts included."""
-    iterations: int = 0
 
 
 def fits(terms: int, context: Context) -> bool:
@@ -167,14 +134,14 @@ def solve(
                 "mip_min_logging_interval": 0.5,
                 **(options or {}),
             }
-        parameters = _parameters(model, context, backend, options, time_limit)
+        parameters = parameters_for(model, context, backend, options, time_limit)
         parameters.absolute_gap_tolerance = parameters.relative_gap_tolerance = 0
         on_log = watcher.hear_highs if backend == "highs" else None
         on_event = watcher.hear_scip if backend == "scip" and on_solution else None
-        answer = _call(proto, backend, parameters, hints, on_log, on_event)
+        answer = call(proto, backend, parameters, hints, on_log, on_event)
     if watcher.failure:
         raise watcher.failure
-    result = _result(answer, model)
+    result = read(answer, model)
     if result.values is not None:
         watcher.offer(result.values, vouched=True)
     if watcher.best is not None and result.status in ("optimal", "feasible", "timeout"):
@@ -198,9 +165,9 @@ def solve_lp(
     if settled := _trivial(model, context):
         return settled
     proto = model.proto(relaxed=True)
-    parameters = _parameters(model, context, backend, options, time_limit)
-    answer = _call(proto, backend, parameters, model_parameters_pb2.ModelSolveParametersProto())
-    result = _result(answer, model)
+    parameters = parameters_for(model, context, backend, options, time_limit)
+    answer = call(proto, backend, parameters, model_parameters_pb2.ModelSolveParametersProto())
+    result = read(answer, model)
     if result.status in ("feasible", "timeout"):
         return replace(result, bound=-math.inf, duals=None)
     return replace(result, bound=result.objective) if result.status == "optimal" else result
@@ -250,7 +217,7 @@ class _Watcher:
 
     def hear_scip(self, data: Any) -> Any:
         try:
-            self.offer(_dense(data.primal_solution_vector, self._model.variable_count))
+            self.offer(dense(data.primal_solution_vector, self._model.variable_count))
             self.advance(data.mip_stats.explored_nodes, data.mip_stats.dual_bound)
         except Exception as error:
             self.failure = self.failure or error
@@ -263,80 +230,3 @@ def _trivial(model: Model, context: Context) -> Result | None:
     if model.variable_count == 0:
         return Result("optimal", np.zeros(0), model.offset, model.offset, np.zeros(model.row_count))
     return Result("timeout") if context.expired() else None
-
-
-def _parameters(
-    model: Model, context: Context, backend: str, options: Options | None, time_limit: float
-) -> Any:
-    parameters = parameters_pb2.SolveParametersProto(random_seed=context.seed % (2**31 - 1))
-    # Loading the model and unloading the answer are outside the back end's own clock.
-    left = min(context.remaining(), 1e8)
-    reserve = min(left / 2, min(0.02 * left, 0.5) + 1e-6 * model.term_count)
-    parameters.time_limit.FromTimedelta(timedelta(seconds=max(1e-3, min(left - reserve, time_limit))))
-    highs, scip = parameters.highs, parameters.gscip
-    tables: dict[type, Any] = {}
-    if backend == "highs":
-        # MathOpt refuses its own `threads` for HiGHS. SCIP and GLOP search on one thread.
-        highs.int_options["threads"] = context.threads
-        tables = {bool: highs.bool_options, int: highs.int_options}
-        tables |= {float: highs.double_options, str: highs.string_options}
-    elif backend == "scip":
-        scip.bool_params["misc/catchctrlc"] = False
-        tables = {bool: scip.bool_params, int: scip.int_params}
-        tables |= {float: scip.real_params, str: scip.string_params}
-    for name, value in (options or {}).items():
-        if backend == "glop":
-            setattr(parameters.glop, name, value)
-        else:
-            tables[type(value)][name] = value
-    return parameters
-
-
-def _call(
-    proto: Any, backend: str, parameters: Any, hints: Any, on_log: Any = None, on_event: Any = None
-) -> Any:
-    events = callback_pb2.CallbackRegistrationProto()
-    if on_event:
-        events.request_registration.append(callback_pb2.CALLBACK_EVENT_MIP_SOLUTION)
-        events.mip_solution_filter.skip_zero_values = True
-    setup = parameters_pb2.SolverInitializerProto()
-    try:
-        answer = mathopt.solve(
-            proto, _TYPES[backend], setup, parameters, hints, on_log, events, on_event, None
-        )
-    except Exception as error:
-        raise RuntimeError(f"{backend} failed: {error}") from None
-    if answer.termination.reason == result_pb2.TERMINATION_REASON_INFEASIBLE_OR_UNBOUNDED:
-        # Without an objective nothing is unbounded, which tells the two apart.
-        reason = result_pb2.TERMINATION_REASON_INFEASIBLE
-        if proto.objective.linear_coefficients.ids:
-            proto.ClearField("objective")
-            retry = _call(proto, backend, parameters, hints)
-            reason = result_pb2.TERMINATION_REASON_UNBOUNDED if retry.solutions else retry.termination.reason
-        answer.termination.reason = reason
-    if answer.termination.reason not in _STATUSES:
-        reason_name = result_pb2.TerminationReasonProto.Name(answer.termination.reason)
-        raise RuntimeError(f"{backend} failed: {reason_name} {answer.termination.detail}")
-    return answer
-
-
-def _result(answer: Any, model: Model) -> Result:
-    status, stats = _STATUSES[answer.termination.reason], answer.solve_stats
-    bound = math.inf if status == "infeasible" else answer.termination.objective_bounds.dual_bound
-    result = Result(status, bound=bound, nodes=stats.node_count, iterations=stats.simplex_iterations)
-    if status not in ("optimal", "feasible"):
-        return result
-    primal, dual = answer.solutions[0].primal_solution, answer.solutions[0].dual_solution
-    has_duals = dual.feasibility_status == solution_pb2.SOLUTION_STATUS_FEASIBLE
-    return replace(
-        result,
-        values=_dense(primal.variable_values, model.variable_count),
-        objective=primal.objective_value,
-        duals=_dense(dual.dual_values, model.row_count) if has_duals else None,
-    )
-
-
-def _dense(vector: Any, size: int) -> Values:
-    values = np.zeros(size)
-    values[np.array(vector.ids, dtype=np.int64)] = vector.values
-    return values

@@ -125,12 +125,12 @@ solvers:
   unbounded: {generators: [unbounded]}
   serial: {generators: [serial]}
   bounded: {generators: [bounded]}
-  labels: {generators: [one, parallel, multiprocessor]}
-  batching_labels: {generators: [unbounded, serial, bounded]}
   time_indexed: {generators: [unit, one, parallel, multiprocessor]}
   cpsat: {generators: [preemptive_one, preemptive_late, tall_small]}
   preemptive_lp: {generators: [preemptive_lateness]}
   batching_cpsat: {generators: [unbounded, serial, bounded]}
+  labels: {generators: [one, parallel, multiprocessor]}
+  batching_labels: {generators: [unbounded, serial, bounded]}
 
 limits: {time: 10}
 

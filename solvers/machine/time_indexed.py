@@ -25,6 +25,8 @@ from solvers.protocol import Context, Unsupported
 
 Integers = NDArray[np.int64]
 
+LARGEST_COST = 10**9
+
 
 class _Group(NamedTuple):
     jobs: Integers
@@ -96,7 +98,11 @@ def _add_group(
         cost <= start.objective
     )
     times, cost = times[useful], cost[useful] * (objective not in MAXIMA)
-    starts = model.variables(len(times), upper=len(members), cost=cost, integer=True)
+    least = 0 if may_drop or not len(cost) else int(cost[0])
+    if (cost - least > LARGEST_COST).any() or (may_drop and jobs.weight[job] > LARGEST_COST):
+        raise Unsupported(f"costs above {LARGEST_COST} are beyond the precision of a MIP solver")
+    model.offset += least * len(members)
+    starts = model.variables(len(times), upper=len(members), cost=cost - least, integer=True)
     releases, counts = np.unique(jobs.release[members], return_counts=True)
     rows, carried = model.rows(len(releases), counts, counts), model.variables(len(releases) - 1)
     model.terms(rows[np.searchsorted(releases, times, side="right") - 1], starts)
@@ -143,6 +149,8 @@ def _add_staircase(model: mip.Model, instance: Machine, groups: list[_Group], bo
     values = [costs(instance.objective, jobs, g.jobs[0], g.times + jobs.duration[g.jobs[0]]) for g in groups]
     levels = np.unique(np.concatenate(values))
     levels = levels[levels > bound]
+    if (levels - bound > LARGEST_COST).any():
+        raise Unsupported(f"times above {LARGEST_COST} are beyond the precision of a MIP solver")
     model.offset, reached = bound, model.binaries(len(levels), np.diff(levels, prepend=bound))
     rows = model.rows(max(0, len(levels) - 1), lower=0)
     model.terms(rows, reached[:-1])

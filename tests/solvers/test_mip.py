@@ -50,9 +50,10 @@ def test_optimum_and_bounds_agree_with_enumeration(backend, seed):
 
 @pytest.mark.parametrize("backend", BACKENDS)
 def test_solutions_and_bounds_arrive_during_the_search(backend):
-    model, sizes, _, room = knapsack(0, 200, 20)
-    context, events = listening(1)
-    result = mip.solve_and_report(model, context, chosen, integral=True, backend=backend)
+    model, sizes, _, room = knapsack(0, 80, 10)
+    context, events = listening()
+    stop = {"mip_max_improving_sols": 4} if backend == "highs" else {"limits/bestsol": 4}
+    result = mip.solve_and_report(model, context, chosen, integral=True, backend=backend, options=stop)
     schedules = said(events, "schedule")
     assert result.status == "feasible" and said(events, "timeout")
     assert len(schedules) > 1 and len(said(events, "bound")) > 1
@@ -135,3 +136,10 @@ def test_the_log_table_is_read():
         -5171.5,
     )
     assert highs_log.progress("4 rows, 40 cols, 160 nonzeros  0s") is None
+
+
+@pytest.mark.parametrize("backend", BACKENDS)
+def test_the_deadline_stops_the_search(backend):
+    context, events = listening(0.2)
+    result = mip.solve_and_report(knapsack(0, 200, 20)[0], context, chosen, integral=True, backend=backend)
+    assert result.status in ("feasible", "timeout") and said(events, "timeout")

@@ -36,6 +36,7 @@ def _suits_the_mip(instance: Machine) -> bool:
         instance.objective in ("weighted_completion", "weighted_tardiness")
         and instance.machines > 1
         and len(instance.jobs) > FEW_JOBS
+        and instance.horizon * int(instance.columns.weight.max()) < 10**9
         and not scope.time_indexed(instance)
         and scope.time_indexed_variables(instance) <= SMALL_MODEL
     )
