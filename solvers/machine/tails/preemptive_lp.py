@@ -16,6 +16,7 @@ from problems.errors import ScheduleError
 from problems.machine import Machine
 from problems.schedule import Schedule
 from solvers import mip
+from solvers.machine.greedy import report_start
 from solvers.machine.tails import scope
 from solvers.machine.tails.timetable import Share, timetable
 from solvers.protocol import Context, Unsupported
@@ -54,13 +55,19 @@ class _Range(NamedTuple):
 
 @dataclass(frozen=True)
 class PreemptiveLp:
+    """With `list_schedule`, that of `machine_greedy` comes first, and stands if the LP is too large."""
+
     name: ClassVar[str] = "machine_preemptive_lp"
     problems: ClassVar[tuple[str, ...]] = ("machine",)
+
+    list_schedule: bool = False
 
     def declines(self, instance: Machine) -> str | None:
         return scope.preemptive_lp(instance)
 
     def solve(self, instance: Machine, context: Context) -> None:
+        if self.list_schedule and report_start(instance, context).settled:
+            return
         problem = _problem(instance)
         critical = _critical_values(problem, instance.horizon, context)
         first, last, probe, programs, found = 0, len(critical) - 2, 0, 0, False

@@ -14,7 +14,7 @@ Each operation walks once between a leaf and the root, in O(log n).
 import numpy as np
 
 from problems.machine import NEVER
-from solvers.jit import kernel
+from solvers.engine.lean import inlined, lean
 from solvers.machine.tails.minimax import Ints, Minimax
 
 WORK, END, TAIL, CHEAPEST = range(4)
@@ -31,7 +31,7 @@ def build(jobs: Minimax) -> Ints:
     return tree
 
 
-@kernel
+@lean
 def _fill(tree: Ints, jobs: Minimax) -> None:
     leaves = len(tree) // 2
     for node in range(2 * leaves - 1, 0, -1):
@@ -45,12 +45,12 @@ def _fill(tree: Ints, jobs: Minimax) -> None:
             tree[node, WORK], tree[node, END] = 0, -NEVER
 
 
-@kernel
+@inlined
 def leaf(tree: Ints, job: int) -> int:
     return len(tree) // 2 + job
 
 
-@kernel
+@inlined
 def make_available(tree: Ints, job: int, tail: int) -> None:
     node = leaf(tree, job)
     while node and tail < tree[node, TAIL]:
@@ -58,7 +58,7 @@ def make_available(tree: Ints, job: int, tail: int) -> None:
         node >>= 1
 
 
-@kernel
+@inlined
 def decrease(tree: Ints, job: int, amount: int) -> None:
     """Take work off a job. One with none left is no longer available."""
     node = leaf(tree, job)
@@ -75,7 +75,7 @@ def decrease(tree: Ints, job: int, amount: int) -> None:
             tree[node, TAIL], tree[node, CHEAPEST] = tree[child, TAIL], tree[child, CHEAPEST]
 
 
-@kernel
+@inlined
 def cheapest_from(tree: Ints, first: int) -> int:
     """The available job from `first` on with the shortest tail (i*), or NO_JOB."""
     node = best = leaf(tree, first)
@@ -86,7 +86,7 @@ def cheapest_from(tree: Ints, first: int) -> int:
     return tree[best, CHEAPEST]
 
 
-@kernel
+@inlined
 def end_after(tree: Ints, job: int) -> tuple[int, int]:
     """The END of the jobs after `job`, and the node below which their last block begins."""
     node, end, origin = leaf(tree, job), -NEVER, 0
@@ -99,7 +99,7 @@ def end_after(tree: Ints, job: int) -> tuple[int, int]:
     return end, origin
 
 
-@kernel
+@inlined
 def last_block(tree: Ints, node: int) -> int:
     """The job that begins the last block of those below `node` (j*)."""
     leaves = len(tree) // 2
@@ -108,7 +108,7 @@ def last_block(tree: Ints, node: int) -> int:
     return node - leaves
 
 
-@kernel
+@inlined
 def _add_up(tree: Ints, node: int) -> None:
     left, right = 2 * node, 2 * node + 1
     tree[node, WORK] = tree[left, WORK] + tree[right, WORK]

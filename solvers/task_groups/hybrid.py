@@ -1,0 +1,96 @@
+"""Task groups by annealing and CP-SAT in turns, each round with three times the work of the last.
+
+The annealing finds schedules, and CP-SAT, which starts from the best, proves. Work is counted in moves and in
+CP-SAT's deterministic time, so that runs repeat. The moves grow with the square of the groups: a large
+instance spends all its time in the first annealing.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from problems.task_groups import TaskGroups
+from solvers.protocol import Context
+from solvers.task_groups.calendar import Ints
+from solvers.task_groups.lab import Lab, build
+
+if TYPE_CHECKING:
+    from solvers.task_groups.cpsat import Model
+
+FEW_GROUPS = 30
+GLANCE = 0.01
+"""With few groups, CP-SAT first gets this deterministic time, which often saves loading the annealing."""
+EFFORT = 20
+"""The first round's moves, over the square of the groups."""
+WORK = 0.1
+"""The first round's deterministic time."""
+GROWTH = 3
+
+
+@dataclass(frozen=True)
+class Hybrid:
+    name: ClassVar[str] = "task_groups_hybrid"
+    problems: ClassVar[tuple[str, ...]] = ("task_groups",)
+
+    def declines(self, instance: TaskGroups) -> str | None:
+        return None
+
+    def solve(self, instance: TaskGroups, context: Context) -> None:
+        if (lab := build(instance)) is None:
+            context.report_infeasible()
+            return
+        prover, count = _Prover(lab, context), len(instance.groups)
+        if count <= FEW_GROUPS and prover.settles(GLANCE, linearization=0, share=0.25):
+            return
+        from solvers.task_groups.anneal import Annealing
+
+        annealing, scale = Annealing(instance, lab, context), 1
+        while True:
+            if prover.found:
+                annealing.adopt(*prover.found)
+            # Without a schedule there may be none, and only CP-SAT can tell.
+            annealing.cool(EFFORT * scale * count**2, share=1.0 if annealing.best else 0.3)
+            if annealing.cost <= annealing.bound:
+                return
+            for linearization in (0, 1):
+                if context.remaining() < 0.01 * context.time_limit + 1e-3 * count:
+                    context.report_timeout()
+                    return
+                if annealing.best:
+                    prover.model.start_from(annealing.best[0], int(annealing.cost))
+                if prover.settles(WORK * scale * (1 if annealing.best else count), linearization, share=0.7):
+                    return
+                if prover.found:
+                    annealing.adopt(*prover.found)
+            scale *= GROWTH
+
+
+class _Prover:
+    """CP-SAT, imported and built when it is first needed."""
+
+    def __init__(self, lab: Lab, context: Context) -> None:
+        self._lab, self._context = lab, context
+        self.found: tuple[Ints, Ints] | None = None
+
+    @cached_property
+    def model(self) -> "Model":
+        from solvers.task_groups.cpsat import Model
+
+        return Model(self._lab)
+
+    def settles(self, work: float, linearization: int, share: float) -> bool:
+        """Whether optimality or infeasibility is proven within this work and this share of the time left."""
+        from solvers.cpsat import solve_model
+
+        model, context = self.model, self._context
+        parameters: dict[str, Any] = {"max_deterministic_time": work * context.threads}
+        if context.threads == 1:
+            parameters["linearization_level"] = linearization
+        result = solve_model(
+            model.cp, context, model.schedule, parameters, seconds=share * context.remaining()
+        )
+        if result.values is not None:
+            self.found = model.solution(result.values)
+        if result.bound is not None:
+            model.cost_at_least(result.bound)
+        return result.optimal or result.infeasible

@@ -1,0 +1,301 @@
+"""The move of the annealing: take a few neighbouring groups out, and put each back where it costs least."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from solvers.engine.lean import inlined, part
+from solvers.task_groups.calendar import FAR, Calendar, Ints
+from solvers.task_groups.greedy import ready_time
+from solvers.task_groups.lab import Lists
+from solvers.task_groups.timeline import (
+    Records,
+    Timeline,
+    choose_pools,
+    nearest_fit,
+    next_start,
+    place,
+    previous_start,
+    remove,
+    seek,
+    solution,
+)
+
+MOST_TAKEN = 16
+NEIGHBOURS = 7
+REACH = 8
+"""Groups up to so many places apart in the order of ideal starts compete for the same time."""
+
+# The chances of the choices in a move.
+EVICT = 0.5
+"""The seed gets a target, and the groups in its way there are taken."""
+TOWARD = 0.5
+"""That target lies towards the seed's ideal start, not beside its present one."""
+STAY = 0.4
+"""The seed goes back at the target, not as near to its ideal start as it now can."""
+MORE = 0.3
+"""Neighbours are taken besides those evicted."""
+RIVAL = 0.4
+"""A neighbour is one with a similar ideal start, wherever it now runs."""
+SKIP = 0.3
+"""An adjacent group is passed over for the next."""
+SHIFT = 0.4
+"""The groups taken all move by the same step."""
+SORT = 0.5
+"""Groups that are dear to move tend to go back first."""
+NOISE = 0.15
+"""A group aims beside its ideal start, which leaves room for the next."""
+
+
+class Rules(NamedTuple):
+    calendar: Calendar
+    predecessors: Lists
+    successors: Lists
+    order: Ints
+    """The groups by ideal start."""
+    rank: Ints
+
+
+class Scratch(NamedTuple):
+    taken: Ints
+    starts: Ints
+    uses: Ints
+    """Each group's start and each claim's pool before the move."""
+    keys: Records
+
+
+def scratch_for(line: Timeline) -> Scratch:
+    return Scratch(np.empty(MOST_TAKEN, np.int64), *solution(line), np.empty(MOST_TAKEN))
+
+
+@inlined
+def cost_at(groups: Records, group: int, start: int) -> int:
+    own = groups[group]
+    return own.early_cost * max(own.ideal_from - start, 0) + own.late_cost * max(start - own.ideal_to, 0)
+
+
+@inlined
+def below(count: int) -> int:
+    return int(np.random.random() * count)
+
+
+@part
+def move(line: Timeline, rules: Rules, scratch: Scratch, seed: int, allowance: int) -> tuple[int, int]:
+    """Rearrange groups near `seed`, and undo that if it costs more than `allowance` or leaves more out.
+
+    Return the changes in the cost and in the number of groups left out.
+    """
+    groups, taken = line.groups, scratch.taken
+    target = _target(line, rules.calendar, seed) if np.random.random() < EVICT else FAR
+    _take(line, scratch, 0, seed)
+    if target == FAR:
+        count = _take_neighbours(line, rules, scratch, 1)
+    else:
+        count = _evict(line, rules, scratch, target)
+        if np.random.random() < MORE:
+            count = _take_neighbours(line, rules, scratch, count)
+    _shuffle(groups, taken, scratch.keys, count, target != FAR)
+    before = out_before = 0
+    for group in taken[:count]:
+        if scratch.starts[group] == FAR:
+            out_before += 1
+        else:
+            before += cost_at(groups, group, scratch.starts[group])
+
+    budget, after, out = FAR if out_before else before + allowance, 0, 0
+    shift = _step(line, seed) if target == FAR and not out_before and np.random.random() < SHIFT else 0
+    for group in taken[:count]:
+        aim = scratch.starts[group] + shift if shift else _aim(line, group)
+        if group == seed and target != FAR and np.random.random() < STAY:
+            aim = target
+        start = _cheapest_start(line, rules, group, aim, budget - after)
+        if start == FAR:
+            out += 1
+            if out > out_before:
+                _undo(line, scratch, count)
+                return 0, 0
+        else:
+            choose_pools(line, group, start)
+            place(line, group, start)
+            after += cost_at(groups, group, start)
+    return after - before, out - out_before
+
+
+@part
+def _take(line: Timeline, scratch: Scratch, count: int, group: int) -> int:
+    """Take the group out as number `count`, unless it is among those taken. Return how many are."""
+    for other in scratch.taken[:count]:
+        if other == group:
+            return count
+    own = line.groups[group]
+    if own.parked:
+        return count
+    scratch.taken[count], scratch.starts[group] = group, own.start
+    if own.start != FAR:
+        for claim in range(own.first, own.end):
+            scratch.uses[claim] = line.claims[claim].uses
+        remove(line, group)
+    return count + 1
+
+
+@part
+def _undo(line: Timeline, scratch: Scratch, count: int) -> None:
+    for group in scratch.taken[:count]:
+        if line.groups[group].start != FAR:
+            remove(line, group)
+    for group in scratch.taken[:count]:
+        if scratch.starts[group] != FAR:
+            for claim in range(line.groups[group].first, line.groups[group].end):
+                line.claims[claim].uses = scratch.uses[claim]
+            place(line, group, scratch.starts[group])
+
+
+@part
+def _take_neighbours(line: Timeline, rules: Rules, scratch: Scratch, count: int) -> int:
+    """Take groups that are linked to those taken, ran beside them, or are in their way."""
+    events, last_event = line.events, 2 * len(line.claims) - 1
+    wanted = min(count + 1 + below(NEIGHBOURS), MOST_TAKEN)
+    for _ in range(2 * wanted):
+        if count == wanted:
+            break
+        group = scratch.taken[below(count)]
+        links = rules.predecessors if np.random.random() < 0.5 else rules.successors
+        first, linked = links.first[group], links.first[group + 1] - links.first[group]
+        if linked and np.random.random() < 0.5:
+            count = _take(line, scratch, count, links.items[first + below(linked)])
+            continue
+        if np.random.random() < RIVAL:
+            rival = min(max(rules.rank[group] + below(2 * REACH + 1) - REACH, 0), len(rules.order) - 1)
+            count = _take(line, scratch, count, rules.order[rival])
+            continue
+        own, start = line.groups[group], scratch.starts[group]
+        if start == FAR or np.random.random() < 0.3:
+            start = _towards_ideal(line, group, start)
+        claim = line.claims[own.first + below(own.end - own.first)]
+        if start + claim.offset >= claim.until:
+            continue
+        pool = line.pools[claim.pool + below(claim.pool_end - claim.pool)]
+        event = pool.finger = seek(events, pool.finger, start + claim.offset + below(claim.duration))
+        forwards = np.random.random() < 0.5
+        event = events[event].after if forwards else event
+        while event <= last_event and np.random.random() < SKIP:
+            event = events[event].after if forwards else events[event].before
+        if event <= last_event:
+            count = _take(line, scratch, count, line.claims[event // 2].group)
+    return count
+
+
+@part
+def _evict(line: Timeline, rules: Rules, scratch: Scratch, target: int) -> int:
+    """Take the groups that keep the seed from starting at `target`."""
+    seed, count, groups = scratch.taken[0], 1, line.groups
+    for links in (rules.predecessors, rules.successors):
+        for other in links.items[links.first[seed] : links.first[seed + 1]]:
+            if count < MOST_TAKEN:
+                count = _take(line, scratch, count, other)
+    for claim in line.claims[groups[seed].first : groups[seed].end]:
+        pool = line.pools[claim.pool + below(claim.pool_end - claim.pool)]
+        while count < MOST_TAKEN and target + claim.offset < claim.until:
+            other = _blocker(line, pool, target + claim.offset, target + claim.offset + claim.duration)
+            if other < 0:
+                break
+            count = _take(line, scratch, count, other)
+    return count
+
+
+@inlined
+def _blocker(line: Timeline, pool: Any, start: int, end: int) -> int:
+    """A random group that runs when the pool is first full during [start, end), or -1."""
+    events = line.events
+    event = pool.finger = seek(events, pool.finger, start)
+    while events[event].time < end and events[event].load < pool.capacity:
+        event = events[event].after
+    if events[event].time >= end:
+        return -1
+    full, passed = events[event].time, below(pool.capacity) + 1
+    while passed:
+        event = events[event].after
+        passed -= event % 2 == 1 and events[event - 1].time <= full
+    return line.claims[event // 2].group
+
+
+@part
+def _target(line: Timeline, calendar: Calendar, group: int) -> int:
+    own = line.groups[group]
+    if own.start == FAR or np.random.random() < TOWARD:
+        target = _towards_ideal(line, group, own.start)
+    else:
+        target = own.start
+    target = min(max(target + _step(line, group), own.earliest), own.latest)
+    if np.random.random() < 0.5:
+        return next_start(calendar, group, target)
+    return previous_start(calendar, group, target)
+
+
+@part
+def _towards_ideal(line: Timeline, group: int, start: int) -> int:
+    """The ideal start, or a time between it and `start`; for a group left out, any of its starts."""
+    own = line.groups[group]
+    ideal = min(max(own.ideal_from, own.earliest), own.latest)
+    if start == FAR:
+        start = own.earliest + below(own.latest - own.earliest + 1)
+    return ideal + int((start - ideal) * max(0.0, 2 * np.random.random() - 1))
+
+
+@part
+def _shuffle(groups: Records, taken: Ints, keys: Records, count: int, seed_first: bool) -> None:
+    """Put the groups in a random order, those under way first."""
+    weighted = np.random.random() < SORT
+    for position in range(count):
+        group, key = taken[position], np.random.random()
+        if groups[group].fixed:
+            key += 2
+        elif seed_first and position == 0:
+            key += 1
+        elif weighted:
+            key = -1 / (1 + key * (groups[group].early_cost + groups[group].late_cost))
+        while position and keys[position - 1] < key:
+            taken[position], keys[position] = taken[position - 1], keys[position - 1]
+            position -= 1
+        taken[position], keys[position] = group, key
+
+
+@part
+def _step(line: Timeline, group: int) -> int:
+    """A step forwards or back, log-uniform from 1 to half the length of the group."""
+    size = int((1 + line.groups[group].length / 2) ** np.random.random())
+    return size if np.random.random() < 0.5 else -size
+
+
+@part
+def _aim(line: Timeline, group: int) -> int:
+    own = line.groups[group]
+    low = min(max(own.ideal_from, own.earliest), own.latest)
+    high = min(max(own.ideal_to, own.earliest), own.latest)
+    aim = low + int((high - low) * min(max(3 * np.random.random() - 1, 0.0), 1.0))
+    return aim + _step(line, group) if np.random.random() < NOISE else aim
+
+
+@part
+def _cheapest_start(line: Timeline, rules: Rules, group: int, aim: int, budget: int) -> int:
+    """The cheaper of the nearest fits on either side of `aim`; FAR unless it costs at most `budget`."""
+    own, best = line.groups[group], FAR
+    low, high = ready_time(line, rules.predecessors, group), own.latest
+    for arc in range(rules.successors.first[group], rules.successors.first[group + 1]):
+        high = min(high, line.groups[rules.successors.items[arc]].start - own.length)
+    step = 1 if np.random.random() < 0.5 else -1
+    for _ in range(2):
+        if own.early_cost:
+            low = max(low, own.ideal_from - budget // own.early_cost)
+        if own.late_cost:
+            high = min(high, own.ideal_to + budget // own.late_cost)
+        if low > high:
+            break
+        origin = max(aim, low) if step > 0 else min(aim, high)
+        start = nearest_fit(line, rules.calendar, group, origin, high if step > 0 else low, step)
+        if start != FAR:
+            best, budget = start, cost_at(line.groups, group, start) - 1
+            if budget < 0 or start == aim:
+                break
+        step = -step
+    return best

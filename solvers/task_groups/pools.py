@@ -1,0 +1,154 @@
+"""Machines in pools, so that solvers choose only starts; and the way back to machines, by first fit.
+
+Each task *claims* a place in the pool of its type. As long as no more claims overlap than the pool has
+machines, first fit finds each task a machine. That fails only where a task could still be running when one
+under way needs its machine by name. Such a machine is then also a pool of its own, the type's other machines
+are one more, and a task that starts before the last named one has a second claim, on any one of these.
+"""
+
+import heapq
+from collections import defaultdict
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from problems.schedule import NO_MACHINE, Schedule
+from problems.task_groups import TaskGroups
+from solvers.task_groups.calendar import FAR, Ints
+
+
+class Claims(NamedTuple):
+    """A claim takes a place in one of the pools `pool` to `pool_end`, if its task starts before `until`."""
+
+    group: Ints
+    offset: Ints
+    duration: Ints
+    pool: Ints
+    pool_end: Ints
+    until: Ints
+
+
+class Tasks(NamedTuple):
+    """`machine` is the one that the task names, if any, and `claim` the claim that decides its machine."""
+
+    group: Ints
+    operation: Ints
+    offset: Ints
+    duration: Ints
+    machine: Ints
+    claim: Ints
+
+
+class Pools(NamedTuple):
+    tasks: Tasks
+    claims: Claims
+    first_claim: Ints
+    """Group g has the claims `first_claim[g]` to `first_claim[g + 1]`."""
+    machines: list[list[int]]
+    capacity: Ints
+
+    def schedule(self, starts: Ints, uses: Ints) -> Schedule:
+        """Give each task, in the order of time, the first free machine. `uses` has each claim's pool."""
+        tasks, claims = self.tasks, self.claims
+        start = starts[tasks.group] + tasks.offset
+        end, machine = start + tasks.duration, tasks.machine.tolist()
+        bound = start < claims.until[tasks.claim]
+        low = np.where(bound, uses[tasks.claim], claims.pool[tasks.claim])
+        high = np.where(bound, low + 1, claims.pool_end[tasks.claim])
+        free, busy = [list(own) for own in self.machines], [(FAR, 0, 0)]
+        order = np.lexsort((tasks.machine == NO_MACHINE, start))
+        rows = np.column_stack([order, start[order], end[order], low[order], high[order]]).tolist()
+        for task, begins, ends, pool, pool_end in rows:
+            while busy[0][0] <= begins:
+                _, home, number = heapq.heappop(busy)
+                heapq.heappush(free[home], number)
+            if pool + 1 < pool_end:
+                pool = min((free[other][0], other) for other in range(pool, pool_end) if free[other])[1]
+            if machine[task] == NO_MACHINE:
+                machine[task] = heapq.heappop(free[pool])
+            else:
+                free[pool].remove(machine[task])
+                heapq.heapify(free[pool])
+            heapq.heappush(busy, (ends, pool, machine[task]))
+        return Schedule(job=tasks.group, operation=tasks.operation, machine=machine, start=start, end=end)
+
+
+class _Task(NamedTuple):
+    group: int
+    operation: int
+    offset: int
+    duration: int
+    machine: int
+    kind: str
+    earliest: int
+    latest: int
+
+
+class _Kind(NamedTuple):
+    """A type's whole pool, the pools that it is split into, and the last start of a named task."""
+
+    whole: int
+    parts: range
+    until: int
+
+
+def pools_of(instance: TaskGroups, earliest: Ints, latest: Ints) -> Pools:
+    tasks = _tasks(instance, earliest.tolist(), latest.tolist())
+    of_kind = defaultdict(list)
+    for task in tasks:
+        of_kind[task.kind].append(task)
+    machines: list[list[int]] = []
+    kinds = {}
+    for name, own in sorted(of_kind.items()):
+        whole = len(machines)
+        machines += _split(own, instance.machines[name])
+        until = max((task.earliest for task in own if task.machine != NO_MACHINE), default=FAR)
+        kinds[name] = _Kind(whole, range(whole + 1, len(machines)), until)
+
+    claims, deciding = [], []
+    for task in tasks:
+        whole, parts, until = kinds[task.kind]
+        span = task.group, task.offset, task.duration
+        claims.append((*span, whole, whole + 1, FAR))
+        if parts and task.machine == NO_MACHINE:
+            claims.append((*span, parts.start, parts.stop, until))
+        elif parts:
+            home = next(pool for pool in parts if task.machine in machines[pool])
+            claims.append((*span, home, home + 1, FAR))
+        deciding.append(len(claims) - 1)
+    table = Claims(*np.array(claims).T.copy())
+    columns = np.array([(*task[:5], claim) for task, claim in zip(tasks, deciding, strict=True)]).T.copy()
+    first_claim = np.searchsorted(table.group, np.arange(len(instance.groups) + 1))
+    return Pools(Tasks(*columns), table, first_claim, machines, np.array([len(own) for own in machines]))
+
+
+def _tasks(instance: TaskGroups, earliest: list[int], latest: list[int]) -> list[_Task]:
+    tasks = []
+    for index, group in enumerate(instance.groups):
+        offset = 0
+        for operation, task in enumerate(group.tasks):
+            offset += task.gap
+            machine = NO_MACHINE if task.machine is None else task.machine
+            starts = earliest[index] + offset, latest[index] + offset
+            tasks.append(_Task(index, operation, offset, task.duration, machine, task.type, *starts))
+            offset += task.duration
+    return tasks
+
+
+def _split(tasks: list[_Task], count: int) -> list[list[int]]:
+    """All machines of a type that its tasks could need; then, if some are pools of their own, the parts."""
+    named = sorted(
+        (task for task in tasks if task.machine != NO_MACHINE), key=lambda t: (t.machine, t.earliest)
+    )
+    whole = sorted({*range(min(count, len(tasks))), *(task.machine for task in named)})
+    others = [(task.earliest, task.latest + task.duration) for task in tasks if task.machine == NO_MACHINE]
+    begins, ends = np.array(others, np.int64).reshape(-1, 2).T
+    apart = {task.machine for task in named if ((begins < task.earliest) & (task.earliest < ends)).any()}
+    for one, other in pairwise(named):
+        if one.machine == other.machine and one.earliest + one.duration > other.earliest:
+            apart.add(one.machine)
+    if not apart or len(whole) == 1:
+        return [whole]
+    shared = [machine for machine in whole if machine not in apart]
+    return [whole, *([shared] if shared else []), *([machine] for machine in sorted(apart))]

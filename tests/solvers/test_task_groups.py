@@ -1,0 +1,144 @@
+import pytest
+
+from generators.task_groups import Laboratory
+from problems.task_groups import TaskGroups
+from solvers.auto import Auto
+from solvers.task_groups import cpsat, hybrid
+from solvers.task_groups.anneal import Anneal
+from solvers.task_groups.cpsat import CpSat
+from solvers.task_groups.greedy import Greedy
+from solvers.task_groups.ilp import Ilp
+from tests.oracles import task_groups as oracle
+from tests.support import assert_solves, known_cases, solve
+
+EXACT = [CpSat(), Auto(), Ilp(), Ilp("scip")]
+ALL = [*EXACT, Greedy(), Greedy("scan"), Anneal()]
+
+
+def group(preferred, *durations, coefficient=1, **fields):
+    tasks = [{"type": "robot", "duration": duration} for duration in durations]
+    penalty = {"kind": "linear", "coefficient": coefficient}
+    return {"preferred_start": preferred, "tasks": tasks, "penalty": penalty} | fields
+
+
+def lab(*groups, robots=1, **fields):
+    return TaskGroups(machines={"robot": robots}, groups=groups, **fields)
+
+
+def starts(outcome):
+    return [piece.start for piece in outcome.schedule if piece.operation == 0]
+
+
+@pytest.mark.parametrize(("solver", "most"), [(CpSat(), 9), (Auto(), 9), (Ilp(), 4), (Ilp("scip"), 4)])
+def test_known_cases(solver, most):
+    for instance, optimum in known_cases("task_groups"):
+        if len(instance.groups) <= most:
+            assert_solves(solver, instance, optimum)
+
+
+@pytest.mark.parametrize(
+    ("solver", "count"), [(CpSat(), 300), (Auto(), 100), (Ilp(), 100), (Ilp("scip"), 100)]
+)
+def test_agrees_with_brute_force(solver, count):
+    cases = oracle.solved(300)[:count]
+    assert count / 20 < sum(optimum is None for _, optimum in cases) < count / 2
+    for instance, optimum in cases:
+        assert_solves(solver, instance, optimum)
+
+
+def test_rests_as_a_remainder_agree_with_brute_force(monkeypatch):
+    monkeypatch.setattr(cpsat, "MOST_SPANS", 0)
+    for instance, optimum in oracle.solved(300):
+        if instance.rests:
+            assert_solves(CpSat(), instance, optimum)
+
+
+def test_rounds_of_annealing_and_proof_agree_with_brute_force(monkeypatch):
+    for name, value in {"FEW_GROUPS": 0, "EFFORT": 1, "WORK": 1e-5}.items():
+        monkeypatch.setattr(hybrid, name, value)
+    for instance, optimum in oracle.solved(300)[:150]:
+        assert_solves(Auto(), instance, optimum)
+
+
+def test_heuristics_claim_nothing_false_and_annealing_finds_nearly_every_optimum():
+    missed = 0
+    for instance, optimum in oracle.solved(300):
+        greedy, annealed = solve(Greedy(), instance), solve(Anneal(), instance)
+        if optimum is None:
+            assert greedy.objective is annealed.objective is None
+            continue
+        assert greedy.bound <= optimum <= annealed.objective
+        assert greedy.objective is None or annealed.objective <= greedy.objective
+        missed += annealed.objective > optimum
+    assert missed <= 3
+
+
+def test_jumping_gives_the_schedule_of_the_appendixs_scan():
+    instances = [oracle.draw(seed, most=9) for seed in range(200)]
+    instances += [
+        Laboratory(groups=40, load=1, under_way=5, nights=seed % 2).generate(seed) for seed in range(6)
+    ]
+    found = 0
+    for instance in instances:
+        jump, scan = solve(Greedy(), instance), solve(Greedy("scan"), instance)
+        assert (jump.status, jump.schedule) == (scan.status, scan.schedule)
+        found += jump.schedule is not None
+    assert found > 80
+
+
+def test_the_greedy_tries_offsets_later_first_and_takes_the_first_free_machine():
+    assert starts(solve(Greedy(), lab(*[group(10, 2)] * 4))) == [10, 12, 8, 14]
+    assert starts(solve(Greedy(), lab(*[group(10, 2)] * 3, now=9))) == [10, 12, 14]
+    outcome = solve(Greedy(), lab(group(0, 5), group(1, 1), group(3, 1), group(6, 1), robots=3))
+    assert [piece.machine for piece in outcome.schedule] == [0, 1, 1, 0]
+
+
+def test_the_greedy_takes_a_group_earlier_that_found_no_place():
+    instance = lab(group(0, 9), group(3, 2, windows=[(2, 4)]))
+    assert solve(Greedy(rounds=1), instance).schedule is None
+    assert starts(solve(Greedy(), instance)) == [5, 3]
+
+
+@pytest.mark.parametrize("solver", ALL)
+def test_a_free_place_in_the_pool_is_no_free_machine(solver):
+    """Machine 0 is taken during [10, 20) and machine 1 during [20, 30), so nothing runs during [15, 25)."""
+    running = [
+        group(start, fixed_start=start) | {"tasks": [{"type": "robot", "duration": 10, "machine": machine}]}
+        for machine, start in enumerate((10, 20))
+    ]
+    assert solve(solver, lab(*running, group(15, 10), robots=2)).objective == 5
+
+
+@pytest.mark.parametrize("solver", ALL)
+def test_times_may_be_time_stamps(solver):
+    now = 86400 * 20_000
+    rests = [{"start": 0, "duration": 60, "period": 100}]
+    instance = lab(group(now + 10, 30), group(now + 20, 30, coefficient=2), now=now, rests=rests)
+    optimum = 2 * 40 + 80
+    assert solve(solver, instance).objective == (optimum if not isinstance(solver, Greedy) else 50 + 2 * 70)
+
+
+@pytest.mark.parametrize("solver", ALL)
+def test_rests_that_leave_no_time_are_infeasible(solver):
+    rests = [{"start": start, "duration": 5, "period": 10} for start in (0, 5)]
+    assert_solves(solver, lab(group(0, 1), rests=rests), None)
+
+
+def test_the_ilp_declines_an_unsafe_big_m():
+    assert "big M" in Ilp().declines(lab(group(10**8, 1)))
+
+
+def test_annealing_makes_room_for_groups_that_the_greedy_leaves_out():
+    tight = lab(*[group(1, 2, windows=[(0, 2)])] * 2)
+    assert solve(Greedy(), tight).schedule is None
+    assert solve(Anneal(), tight).objective == 2
+
+
+def test_annealing_improves_on_the_greedy_with_everything_at_once():
+    instance = Laboratory(groups=60, load=0.6, under_way=4, nights=True, precedences=0.3).generate(1)
+    assert solve(Anneal(effort=5), instance).objective < 0.7 * solve(Greedy(), instance).objective
+
+
+def test_auto_proves_a_large_instance_infeasible():
+    clash = [group(5, 3, windows=[(5, 6)])] * 2
+    assert_solves(Auto(), lab(*clash, *[group(10 * k, 2) for k in range(40)]), None)
