@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.jit import expired, kernel
+from solvers.engine.lean import lean, part
+from solvers.jit import expired
 from solvers.uet_open_shop.slots import Flags, Floats, Ints, Jobs, coverage
 
 NOWHERE = -1
@@ -75,7 +76,7 @@ def overloaded(flow: Flow) -> Ints:
     return flow.reached[: np.argmax(flow.reached == NOWHERE)].copy()
 
 
-@kernel
+@lean
 def admit_all(flow: Flow, order: Ints, timer: Floats) -> int:
     """Admit jobs until one is refused or time runs out, and return how many there were."""
     for count, job in enumerate(order):
@@ -84,7 +85,7 @@ def admit_all(flow: Flow, order: Ints, timer: Floats) -> int:
     return len(order)
 
 
-@kernel
+@part
 def admit(flow: Flow, job: int) -> bool:
     """Put a late job on time, if that can be done by moving the others."""
     if push(flow, job) == flow.jobs.machines:
@@ -94,7 +95,7 @@ def admit(flow: Flow, job: int) -> bool:
     return flow.on_time[job]
 
 
-@kernel
+@part
 def push(flow: Flow, job: int) -> int:
     """Give a job without slots as many as it can get, up to m, and return their number."""
     m, direct = flow.jobs.machines, 0
@@ -115,7 +116,7 @@ def push(flow: Flow, job: int) -> int:
     return m
 
 
-@kernel
+@part
 def dismiss(flow: Flow, job: int) -> None:
     flow.on_time[job] = False
     for slot in flow.slots[job]:
@@ -123,7 +124,7 @@ def dismiss(flow: Flow, job: int) -> None:
             _move(flow, job, slot, np.int64(NOWHERE))
 
 
-@kernel
+@part
 def _move(flow: Flow, job: int, source: int, target: int) -> None:
     slots, seats, load, first_seat = flow.slots, flow.seats, flow.load, flow.first_seat
     unit = 0
@@ -141,7 +142,7 @@ def _move(flow: Flow, job: int, source: int, target: int) -> None:
         load[target] += 1
 
 
-@kernel
+@part
 def _search(flow: Flow, root: int) -> int:
     """The nearest slot with room, or NOWHERE."""
     m, release, due, _ = flow.jobs

@@ -10,6 +10,7 @@ from typing import ClassVar
 import numpy as np
 
 from problems.uet_open_shop import UetOpenShop
+from solvers.engine.lean import lean, part
 from solvers.jit import kernel, seconds_left
 from solvers.protocol import Context
 from solvers.uet_open_shop.colouring import report
@@ -54,7 +55,7 @@ def reporting_time(jobs: Jobs) -> float:
     return 1e-6 * len(jobs.weight) * jobs.machines
 
 
-@kernel
+@lean
 def fill(flow: Flow, order: Ints, timer: Floats, reserve: float) -> None:
     """Admit those late jobs of `order` that fit, until `reserve` seconds are left."""
     for job in order:
@@ -90,7 +91,7 @@ def exchange(flow: Flow, order: Ints, timer: Floats, reserve: float) -> bool:
     return improved
 
 
-@kernel
+@part
 def _late_neighbours(flow: Flow, job: int, near: Ints) -> int:
     """Put them into `near` by falling weight, and return their number."""
     weight, count = flow.jobs.weight, 0

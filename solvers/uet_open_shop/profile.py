@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from solvers.engine.lean import inlined
 from solvers.jit import kernel
 from solvers.uet_open_shop.slots import Floats, Ints, Jobs
 
@@ -152,7 +153,7 @@ def entry_prices(axes: Axes, price: Floats, least: float) -> Floats:
     return result
 
 
-@kernel
+@inlined
 def _size(patterns: Patterns, pattern: int, left: int, right: int) -> int:
     size = max(0, right - left)
     for index in range(patterns.first[pattern], patterns.first[pattern + 1]):
@@ -160,7 +161,7 @@ def _size(patterns: Patterns, pattern: int, left: int, right: int) -> int:
     return size
 
 
-@kernel
+@inlined
 def _position(values: Ints, value: int) -> int:
     """Where `value` is, or 0 if it is missing."""
     for position in range(len(values)):

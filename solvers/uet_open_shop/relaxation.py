@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.jit import expired, kernel
+from solvers.engine.lean import lean
+from solvers.jit import expired
 from solvers.uet_open_shop.flow import NOWHERE, Flow, empty_flow, push
 from solvers.uet_open_shop.slots import Floats, Ints, Jobs, heaviest_first
 
@@ -26,7 +27,7 @@ def relax(jobs: Jobs, timer: Floats) -> Relaxation:
     return result
 
 
-@kernel
+@lean
 def _fill(flow: Flow, order: Ints, result: Relaxation, timer: Floats) -> None:
     m, price = flow.jobs.machines, result.price
     for job in order:

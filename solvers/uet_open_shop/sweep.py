@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from solvers.engine.lean import inlined
 from solvers.jit import expired, kernel
 from solvers.uet_open_shop.profile import (
     Axes,
@@ -164,7 +165,7 @@ def _merge(labels: Labels, rest: Ints, price: Floats, least_regret: float, kept:
     return count
 
 
-@kernel
+@inlined
 def _cost(load: Units, price: Floats) -> float:
     cost = 0.0
     for entry in range(len(price)):
@@ -172,7 +173,7 @@ def _cost(load: Units, price: Floats) -> float:
     return cost
 
 
-@kernel
+@inlined
 def _dominated(load: Units, weight: int, kept: Labels, count: int) -> bool:
     loads, weights = kept.load, kept.weight
     for other in range(count):
@@ -185,7 +186,7 @@ def _dominated(load: Units, weight: int, kept: Labels, count: int) -> bool:
     return False
 
 
-@kernel
+@inlined
 def _copy(labels: Labels, label: int, into: Labels, position: int) -> None:
     for entry in range(labels.load.shape[1]):
         into.load[position, entry] = labels.load[label, entry]
