@@ -26,6 +26,12 @@ from solvers.protocol import Context, Unsupported
 Integers = NDArray[np.int64]
 
 LARGEST_COST = 10**9
+HIGHS_OPTIONS: mip.Options = {
+    "presolve": "off",
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_detect_symmetry": False,
+}
+"""The first LP is usually whole or nearly so, and these steps only delay it."""
 
 
 class _Group(NamedTuple):
@@ -63,7 +69,7 @@ class TimeIndexed:
             lambda values: _schedule(instance, groups, values),
             integral=True,
             backend=self.backend,
-            options={"presolve": "off"} if self.backend == "highs" else None,
+            options=HIGHS_OPTIONS if self.backend == "highs" else None,
         )
 
 

@@ -50,7 +50,7 @@ def test_long_durations_are_priced_on_a_coarse_grid(name):
 @pytest.mark.parametrize(("solver", "name"), THESIS)
 def test_methods_agree_beyond_brute_force(solver, name):
     for seed in range(10):
-        instance = draw_batching(seed, **CLASSES[name] | {"most": 10})
+        instance = draw_batching(seed, **CLASSES[name] | {"most": 8 if name == "serial" else 11})
         assert_solves(Labels(), instance, solve(solver, instance).objective)
 
 

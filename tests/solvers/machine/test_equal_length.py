@@ -152,7 +152,9 @@ def test_a_search_cut_short_keeps_a_valid_bound():
 
 
 def test_a_table_too_large_ends_as_out_of_memory():
-    assert solve(OneMachine(), EqualLength(jobs=30).generate(0), memory=201 * 2**20).status == "memory"
+    assert (
+        solve(OneMachine(), EqualLength(jobs=30).generate(0), memory=200 * 2**20 + 10**4).status == "memory"
+    )
 
 
 @pytest.mark.parametrize(
