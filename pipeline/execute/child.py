@@ -34,15 +34,14 @@ def serve(folder: Path, requests: int, events: int, bell: int) -> None:
                 event = event._replace(value=([column.tolist() for column in event.value[0]], event.value[1]))
             with lock:
                 stream.write(pack(tuple(event)))
-                if event.kind != "finished":
-                    stream.flush()
+                stream.flush()
 
         for job in receive(jobs):
             measured = _run(job, folder, emit)
             peak = own_peak() if measured else resident(os.getpid())
             for output in (sys.stdout, sys.stderr):
                 output.flush()
-            emit(Event("idle", 0.0, (peak, _worn(job, fresh, peak))))
+            emit(Event("idle", 0.0, (peak, _worn(job, fresh))))
             os.write(bell, b".")
 
 
@@ -61,10 +60,11 @@ def _run(job: Job, folder: Path, emit: Callable[[Event], None]) -> bool:
     return measured
 
 
-def _worn(job: Job, fresh: int, peak: int) -> bool:
+def _worn(job: Job, fresh: int) -> bool:
     """Whether the run left so much behind that the next one deserves a new process."""
-    if peak > fresh + _GROWTH:
+    allowed = max(fresh + _GROWTH, job.limits.memory // 8)
+    if resident(os.getpid()) > allowed:
         gc.collect()
-        if resident(os.getpid()) > max(fresh + _GROWTH, job.limits.memory // 8):
+        if resident(os.getpid()) > allowed:
             return True
     return threading.active_count() > 1

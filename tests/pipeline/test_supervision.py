@@ -71,6 +71,12 @@ def test_imports_and_compilation_are_off_the_clock(run, does):
     assert run(does=does, time=0.5).status == "optimal"
 
 
+def test_cleaning_up_after_a_run_is_off_the_clock(run):
+    outcome = run(does="leave_slow_garbage", time=1, memory=2**29)
+    assert outcome.status == "optimal"
+    assert outcome.time < 1
+
+
 def test_a_program_reads_its_instance_and_reports(run):
     outcome = run(**rival("solve", "{instance}"))
     assert (outcome.status, outcome.objective, outcome.counters) == ("optimal", 2, {"number": 42})
