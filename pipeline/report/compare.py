@@ -21,6 +21,7 @@ from pipeline.store.results import SCHEMA
 
 MOST_CHANGES = 50
 """Listed of each kind."""
+_TIMES = ("time_capped", "time_b_capped")
 _KEY = ["instance_id", "solver"]
 
 
@@ -94,8 +95,8 @@ class Comparison:
         rows = []
         for (solver,), part in self.pairs.partition_by("solver", as_dict=True).items():
             proven = [round(part[side].sum(), 2) for side in ("proven", "proven_b")]
-            times = [part.select(col(side).log1p().mean().exp() - 1).item() for side in ("time", "time_b")]
-            test = inference.wilcoxon((part["time"] - part["time_b"]).round(9).to_numpy())
+            times = [part.select(col(side).log1p().mean().exp() - 1).item() for side in _TIMES]
+            test = inference.wilcoxon((part[_TIMES[0]] - part[_TIMES[1]]).round(9).to_numpy())
             moved = [int((part["change"] == kind).sum()) for kind in ("better", "worse")]
             rows.append([solver, part.height, *proven, *moved, *times, test.p])
         columns = [
@@ -111,7 +112,7 @@ class Comparison:
         frame = pl.DataFrame(rows, schema=[*columns, "Holm p"], orient="row")
         frame = frame.with_columns(pl.Series("Holm p", inference.holm(frame["Holm p"].to_list())))
         formats = {name: lambda value: number(value, 3) for name in columns[-2:]} | {"Holm p": p_value}
-        note = "A run without a proof is charged the time limit. p: paired Wilcoxon test of the times."
+        note = "A run without a proof within the shorter time limit is charged that. p: Wilcoxon, on times."
         return plain_table("comparison", "By solver", frame, 1, formats, [note])
 
 

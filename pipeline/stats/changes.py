@@ -18,7 +18,9 @@ def pairs(before: pl.DataFrame, after: pl.DataFrame) -> pl.DataFrame:
     joined = averaged(before).join(
         averaged(after), on=["instance_id", "solver"], suffix="_b", maintain_order="left"
     )
-    return joined.with_columns(change=_change())
+    # Otherwise the side with the shorter limit would look faster wherever neither has a proof.
+    capped = col("time", "time_b").clip(upper_bound=pl.min_horizontal("limit", "limit_b"))
+    return joined.with_columns(change=_change()).with_columns(capped.name.suffix("_capped"))
 
 
 def averaged(runs: pl.DataFrame) -> pl.DataFrame:
@@ -32,6 +34,7 @@ def averaged(runs: pl.DataFrame) -> pl.DataFrame:
         answered=col("_answered").mean(),
         failed=col("_failed").mean(),
         time=col("_time").mean(),
+        limit=col("time_limit").max(),
         tolerance=col("_tolerance").max(),
     )
 

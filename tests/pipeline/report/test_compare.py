@@ -82,3 +82,8 @@ def test_two_lone_solvers_meet_and_unequal_limits_are_named(tmp_path):
     found, _ = compared(tmp_path, BASE[:1], [run("t", 1, "timeout", time_limit=1.0)])
     assert found.counts["lost"] == 1
     assert "10 s (A) and 1 s (B)" in found.warnings[1]
+
+
+def test_a_shorter_limit_makes_no_solver_faster(tmp_path):
+    _, printed = compared(tmp_path, [run("s", 1, "timeout")], [run("s", 1, "timeout", time_limit=1.0)])
+    assert ["1.000", "1.000", "1.00"] in [line.split()[-3:] for line in printed.splitlines()]
