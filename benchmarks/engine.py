@@ -37,7 +37,7 @@ def summary(results: pl.DataFrame) -> pl.DataFrame:
             proven=proven.sum(),
             gap_percent=100 * pl.col("gap").mean(),
             backtracks=pl.col("backtracks").filter("common").mean(),
-            seconds=pl.col("time").sum(),
+            seconds=pl.min_horizontal("time", "time_limit").sum(),
         )
     )
     reference = pl.col("seconds").filter(pl.col("solver") == "cpsat").first().over("generator")

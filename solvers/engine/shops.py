@@ -4,6 +4,7 @@ Baptiste 2002: the job shop (12.1), the open shop (12.2), the preemptive job sho
 hybrid flow shops (13). Each starts from the dispatching rules' schedule and the one-resource bound.
 """
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import ClassVar, Literal
@@ -23,17 +24,17 @@ MOST_OPERATIONS = 20_000
 
 
 @dataclass(frozen=True)
-class _Engine:
+class _Engine(ABC):
     strategy: Strategy = "continue"
     search: Search = "both"
     direction: Direction = "both"
     shaving: bool = False
 
-    def _rules(self) -> int:
-        raise NotImplementedError
+    @abstractmethod
+    def _rules(self) -> int: ...
 
-    def _plan(self) -> Plan:
-        raise NotImplementedError
+    @abstractmethod
+    def _plan(self) -> Plan: ...
 
     def declines(self, instance: Shop) -> str | None:
         if count_operations(instance) > MOST_OPERATIONS:

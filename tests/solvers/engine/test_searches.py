@@ -3,7 +3,7 @@
 import csv
 import random
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from itertools import product
 
 import numpy as np
@@ -16,6 +16,7 @@ from problems.job_shop import JobShop
 from problems.rcpsp import Rcpsp
 from solvers.engine.branching.ranking import rank_first
 from solvers.engine.derivations import derive
+from solvers.engine.explore import CHRONOLOGICAL, EXHAUSTED, FOUND, RANKING, SET_TIMES
 from solvers.engine.propagate import propagate
 from solvers.engine.rules import tasks
 from solvers.engine.shops import (
@@ -27,6 +28,7 @@ from solvers.engine.shops import (
     model_of,
 )
 from solvers.engine.store import build_store
+from solvers.engine.tree import Scheme, Tree
 from solvers.protocol import Context
 from solvers.shops.cpsat import JobShopCpSat
 from solvers.shops.dispatch import first_incumbent
@@ -72,7 +74,7 @@ MEDIUM = {
     "rcpsp": RandomRcpsp(11, 2, min_duration=0),
     "hybrid_flow_shop": RandomHybridFlowShop(5, 3, 2, min_duration=0),
 }
-SEEDS = 20
+SEEDS, TREE_SEEDS = 12, 40
 
 
 def variants(kind):
@@ -98,6 +100,41 @@ def test_medium_optima_are_those_of_cp_sat(kind):
         for solver in solvers[seed % 4 :: 4]:
             searched += assert_solves(solver, instance, reference.objective).counters["backtracks"] > 0
     assert searched >= SEEDS
+
+
+def tied_job_shop(seed, preemptive):
+    """Short durations make ties, which is where dominance rules go wrong."""
+    draw = random.Random(seed)
+    routes = [draw.choices(range(3), k=draw.randint(1, 4)) for _ in range(4)]
+    jobs = [
+        {"machines": route, "durations": draw.choices([0, 1, 1, 2, 3, 5], k=len(route))} for route in routes
+    ]
+    return JobShop(jobs=jobs, preemptive=preemptive)
+
+
+@pytest.mark.parametrize(
+    ("branching", "rules", "oracle", "make"),
+    [
+        (CHRONOLOGICAL, tasks.ELASTIC_EDGE_FINDING, job_shop, partial(tied_job_shop, preemptive=True)),
+        (RANKING, tasks.EDGE_FINDING | tasks.NOT_FIRST, job_shop, partial(tied_job_shop, preemptive=False)),
+        (SET_TIMES, tasks.ENERGETIC, rcpsp, rcpsp.random_case),
+    ],
+)
+def test_a_tree_alone_finds_the_optimum_and_refutes_one_less(branching, rules, oracle, make):
+    """Small instances are mostly settled by dispatching, before the solvers get to branch."""
+    context = Context(lambda *event: None, 600, 2**30, 1, 0)
+    for instance in map(make, range(TREE_SEEDS)):
+        optimum, needed = oracle.optimum(instance), tasks.TIMETABLE * (branching == SET_TIMES)
+        for used, backward, variant in product((0, rules), (False, True), (False, True)):
+            model = model_of(network_of(instance), used | needed)
+            tree = Tree(
+                model.mirrored() if backward else model,
+                Scheme(branching, variant and used > 0, variant),
+                context,
+            )
+            for horizon, expected in ((optimum, FOUND), (optimum - 1, EXHAUSTED)):
+                tree.restart(horizon)
+                assert tree.explore(10**7) == expected, instance
 
 
 @pytest.mark.parametrize("seed", range(10))
