@@ -95,7 +95,10 @@ def solved_case(objective, seed, most_jobs=9):
 
 
 def small_cases():
-    return [
+    rows = [(3, 4, 2), (2, 4, 3), (2, 6, 1), (4, 7, 5)]
+    jobs = [{"duration": duration, "due": due, "weight": weight} for duration, due, weight in rows]
+    unreleased = Machine(objective="weighted_late", jobs=jobs)
+    return [(unreleased, least_late_weight(unreleased))] + [
         solved_case(objective, seed, 6)
         for objective in ("weighted_late", "weighted_tardiness")
         for seed in range(6)

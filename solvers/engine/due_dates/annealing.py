@@ -2,9 +2,7 @@
 
 import math
 
-import numpy as np
-
-from solvers.engine.due_dates.jobs import Floats, Jobs, extend
+from solvers.engine.due_dates.jobs import Floats, Jobs, as_int, extend
 from solvers.engine.lean import inlined, lean
 from solvers.engine.rules.tasks import NEVER, Ints
 from solvers.jit import expired
@@ -63,7 +61,7 @@ def anneal(
     ends, costs, trial, trial_ends, trial_costs = work[0], work[1], work[2], work[3], work[4]
     total = ends[0] = 0
     for place in range(count):
-        ends[place + 1], costs[place] = extend(jobs, sequence[place], ends[place], np.int64(0))
+        ends[place + 1], costs[place] = extend(jobs, sequence[place], ends[place], as_int(0))
         total += costs[place]
     for step in range(moves if count > 1 else 0):
         if total == 0 or (step % 64 == 0 and expired(timer)):
@@ -77,7 +75,7 @@ def anneal(
             if place > last and end > ends[place] and change > allowed:
                 break
             trial[place] = sequence[_source(place, first, last, move)]
-            end, trial_costs[place] = extend(jobs, trial[place], end, np.int64(0))
+            end, trial_costs[place] = extend(jobs, trial[place], end, as_int(0))
             trial_ends[place] = end
             change += trial_costs[place] - costs[place]
             place += 1

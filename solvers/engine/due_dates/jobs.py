@@ -1,6 +1,7 @@
 """What the due-date methods share: the jobs as kernels see them, and the way back to a schedule."""
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +12,9 @@ from solvers.engine.rules.tasks import Ints
 
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
+
+as_int = cast(Callable[[Any], int], np.int64)
+"""In a kernel. A bare constant as an argument would compile another copy of the function called."""
 
 
 class Jobs(NamedTuple):

@@ -1,4 +1,4 @@
-"""P|r_j|sum w_j U_j by ruin and recreate, without a proof."""
+"""P|r_j|sum w_j U_j by ruin and recreate, with a simple bound."""
 
 import math
 from dataclasses import dataclass
@@ -8,7 +8,8 @@ import numpy as np
 from pydantic import Field
 
 from problems.machine import Machine
-from solvers.engine.due_dates.jobs import Flags, Floats, Jobs, outside
+from solvers.engine.due_dates.jobs import Flags, Floats, Jobs, outside, take
+from solvers.engine.due_dates.late_rules import UNDECIDED, relaxed_bound
 from solvers.engine.due_dates.routes import LATE, empty_routes, fill, refill
 from solvers.engine.rules.tasks import Ints
 from solvers.machine.general.placement import on_machines
@@ -45,6 +46,7 @@ class Incumbent:
         self._lost, self._factor = int(weight[~self._kept].sum()), int(np.gcd.reduce(weight[self._kept]))
         self.machines, self.total = max(1, min(instance.machines, count)), int(self.jobs.weight.sum())
         self._routes, self._rounds = empty_routes(count, self.machines, context.seed), 0
+        self.rounding = 1e-6 + 1e-12 * self.total
         self.cost, self.bound = self.total + 1, -1
         fill(self.jobs, self._routes, np.argsort(-self.jobs.weight / self.jobs.duration, kind="stable"))
         self.accept(self._routes.best_start)
@@ -70,6 +72,14 @@ class Incumbent:
         if min(bound, self.cost) > self.bound:
             self.bound = min(bound, self.cost)
             self._context.report_bound(self.in_full(self.bound))
+
+    def relax(self) -> None:
+        """Raise the bound to that of section 11.1.2. O(n^2) on most instances."""
+        jobs = take(self.jobs, np.argsort(-self.jobs.weight / self.jobs.duration, kind="stable"))
+        state, work = np.full(len(jobs.due), UNDECIDED), np.zeros((4, len(jobs.due)), np.int64)
+        self.raise_bound(
+            math.ceil(relaxed_bound(jobs, state, self.machines, state.copy(), work) - self.rounding)
+        )
 
     def in_full(self, cost: int) -> int:
         """A cost in the instance's own weights."""
@@ -107,6 +117,8 @@ class LateLocal:
 
     def solve(self, instance: Machine, context: Context) -> None:
         best = Incumbent(instance, context)
+        if len(best.jobs.due) <= 2000:
+            best.relax()
         for done in range(self.rounds):
             if not best.open:
                 break

@@ -18,8 +18,9 @@ from solvers.engine.due_dates.routes import LATE
 from solvers.engine.rules.tasks import Ints
 from solvers.protocol import Context
 
-MOST_JOBS = 1000
+MOST_JOBS = 400
 MOST_STARTS = 5_000_000
+_BATCH = 1000
 _FRESH_BASIS = 20_000
 """After so many paths the master starts anew, which sheds the rounding errors of its inverse."""
 
@@ -41,6 +42,7 @@ class LatePrice:
         best = Incumbent(instance, context)
         if best.open:
             best.improve(10 * len(best.jobs.due))
+            best.relax()
         if best.open:
             _Search(best, context).run()
 
@@ -74,7 +76,7 @@ class _Search:
         ]
         while stack and best.open:
             bound, node, prices = stack.pop()
-            children = []
+            children: list[Node] = []
             if bound < best.cost:
                 self._nodes += 1
                 self._master.centre[:] = prices
@@ -119,17 +121,16 @@ class _Search:
                 0,
             )
             self._master.centre[:] = prices
-        batch = 20 * len(jobs.due) + 100
-        for _ in range(20 if self._nodes == 1 else 2):
+        for _ in range(len(jobs.due) if self._nodes == 1 else 1 + len(jobs.due) // 50):
             value, paths = relax(
-                jobs, node, self._master, best.machines, best.cost - 1, batch, self._context.timer
+                jobs, node, self._master, best.machines, best.cost - 1, _BATCH, self._context.timer
             )
             self._paths, self._paths_of_master = self._paths + paths, self._paths_of_master + paths
             if self._nodes == 1:
                 best.raise_bound(math.ceil(value))
                 self._context.report_counters(root_bound=best.in_full(best.bound))
                 self._improve(None)
-            if paths < batch or not best.open:
+            if paths < _BATCH or not best.open:
                 break
         return math.ceil(value)
 

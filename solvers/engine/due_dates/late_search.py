@@ -85,7 +85,6 @@ class _Search:
         self._rules, self._best, self._context = rules, best, context
         flags = DISJUNCTIVE | (EDGE_FINDING | ENERGETIC) * rules.intervals
         self._resource = Resource(best.machines, flags, *workspace(len(best.jobs.due) + 1))
-        self._rounding = 1e-6 + 1e-12 * best.total
         self._nodes = self._backtracks = self._check_backtracks = 0
 
     def run(self) -> None:
@@ -114,7 +113,7 @@ class _Search:
         bound = relaxed_bound(
             node.now, node.state, self._best.machines, node.state.copy(), self._resource.work
         )
-        return math.ceil(min(bound, self._best.total + 1) - self._rounding)
+        return math.ceil(min(bound, self._best.total + 1) - self._best.rounding)
 
     def _minimise(self, node: _Node, limit: int) -> Ints | None:
         """The best starts that cost at most `limit`."""
@@ -168,12 +167,12 @@ class _Search:
             state[(state == UNDECIDED) & (jobs.weight > spare)] = ON_TIME
             if rules.bound:
                 bound = relaxed_bound(now, state, self._best.machines, amount, self._resource.work)
-                if bound > limit + self._rounding:
+                if bound > limit + self._best.rounding:
                     return False
                 if rules.detection:
                     bounds_if_decided(now, state, amount, bound, if_on_time, if_late)
-                    state[(state == UNDECIDED) & (if_on_time > limit + self._rounding)] = LATE
-                    state[(state == UNDECIDED) & (if_late > limit + self._rounding)] = ON_TIME
+                    state[(state == UNDECIDED) & (if_on_time > limit + self._best.rounding)] = LATE
+                    state[(state == UNDECIDED) & (if_late > limit + self._best.rounding)] = ON_TIME
             if before == (state.tobytes(), now.release.tobytes(), now.due.tobytes()):
                 return True
 

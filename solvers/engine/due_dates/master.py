@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.engine.due_dates.jobs import Floats, Jobs
+from solvers.engine.due_dates.longest_path import best_reward
 from solvers.engine.lean import inlined, lean
 from solvers.engine.rules.tasks import Ints
 from solvers.jit import expired
@@ -78,35 +79,6 @@ def new_master(jobs: Jobs, machines: int) -> Master:
         *vectors,
         *tables,
     )
-
-
-@lean
-def best_reward(
-    earliest: Ints, latest: Ints, duration: Ints, price: Floats, reward: Floats, last_job: Ints, active: Ints
-) -> float:
-    """The longest path, where each job on it earns its price. O(sum of the windows)."""
-    size = time = 0
-    reward[0], last_job[0] = 0.0, -1
-    while time + 1 < len(reward):
-        # The jobs that can end at the next time stay the same until `until`.
-        size, until = 0, len(reward) - 1
-        for job in range(len(duration)):
-            if price[job] > 0 and earliest[job] <= latest[job]:
-                if earliest[job] + duration[job] > time + 1:
-                    until = min(until, earliest[job] + duration[job] - 1)
-                elif latest[job] + duration[job] > time:
-                    active[size], size = job, size + 1
-                    until = min(until, latest[job] + duration[job])
-        for end in range(time + 1, until + 1):
-            best, chosen = reward[end - 1], -1
-            for place in range(size):
-                job = np.uint64(active[place])
-                through = reward[np.uint64(end - duration[job])] + price[job]
-                if through > best:
-                    best, chosen = through, active[place]
-            reward[end], last_job[end] = best, chosen
-        time = until
-    return reward[time]
 
 
 @lean

@@ -6,6 +6,7 @@ be overwritten: a full table costs time, never the optimum.
 
 import numpy as np
 
+from solvers.engine.due_dates.jobs import as_int
 from solvers.engine.lean import inlined, lean
 from solvers.engine.rules.tasks import Ints
 
@@ -35,7 +36,7 @@ def seen_better(table: Ints, members: Ints, end: int, cost: int) -> bool:
     for word in members:
         mixed = (mixed ^ np.uint64(word)) * np.uint64(0x9E3779B97F4A7C15)
         mixed = (mixed ^ mixed >> np.uint64(32)) * np.uint64(0xD6E8FEB86659FD93)
-    first = np.int64(mixed >> np.uint64(32)) & (len(table) - _PROBES - 1)
+    first = as_int(mixed >> np.uint64(32)) & (len(table) - _PROBES - 1)
     target, outdone = first + (end + cost) % _PROBES, False
     for place in range(first, first + _PROBES):
         row = table[place]

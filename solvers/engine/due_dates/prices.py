@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.engine.due_dates.jobs import Floats, Jobs
+from solvers.engine.due_dates.jobs import Floats, Jobs, as_int
 from solvers.engine.lean import inlined, lean
 from solvers.engine.rules.tasks import Ints
 from solvers.jit import expired
@@ -140,7 +140,7 @@ def _next(jobs: Jobs, paths: Paths, job: int, start: int, end: int) -> tuple[flo
         if follower != job and (
             job < 0 or paths.scale > 1 or not _better_swapped(jobs, job, follower, start)
         ):
-            return paths.onward[end, follower], end, np.int64(follower)
+            return paths.onward[end, follower], end, as_int(follower)
     return value, time, chosen
 
 
@@ -171,7 +171,7 @@ def cheapest_path(jobs: Jobs, paths: Paths, uses: Ints) -> float:
             ranked[place] = moved
     for job in range(count):
         uses[job] = 0
-    value, start, job = _next(jobs, paths, np.int64(_STOP), np.int64(0), np.int64(0))
+    value, start, job = _next(jobs, paths, as_int(_STOP), as_int(0), as_int(0))
     while job != _STOP:
         uses[job] += 1
         _, start, job = _next(jobs, paths, job, start, start + jobs.duration[job] // scale)

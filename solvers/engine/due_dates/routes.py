@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.engine.due_dates.annealing import draw, tolerated
-from solvers.engine.due_dates.jobs import Floats, Jobs
+from solvers.engine.due_dates.jobs import Floats, Jobs, as_int
 from solvers.engine.lean import inlined, lean
 from solvers.engine.rules.tasks import NEVER, Ints, insert_sorted
 from solvers.jit import expired
@@ -117,7 +117,7 @@ def fill(jobs: Jobs, routes: Routes, order: Ints) -> None:
     """Insert the late jobs that fit, in this order."""
     for job in order:
         if routes.links[AFTER, job] == LATE:
-            _insert(jobs, routes.links, job, np.int64(0), routes.random)
+            _insert(jobs, routes.links, job, as_int(0), routes.random)
     _record(jobs, routes)
 
 
@@ -156,8 +156,9 @@ def refill(
                 merit = value[job] / jobs.duration[job] if rule == 0 else value[job]
                 if rule == 2:
                     merit = value[job] / (jobs.due[job] - jobs.release[job])
+                # Positive floats are in the order of their bits.
                 noise = 1 + draw(random, 1024) / (1024 if rule < 3 else 128)
-                insert_sorted(keys, queue, waiting, -np.float64(merit * noise).view(np.int64), job)
+                insert_sorted(keys, queue, waiting, -as_int(np.float64(merit * noise).view(np.int64)), job)
                 waiting += 1
         for job in queue[:waiting]:
             if _insert(jobs, links, job, style, random):

@@ -4,11 +4,25 @@ All relax the problem to a preemptive one, and schedule the shortest remaining d
 The arrays hold the open jobs only.
 """
 
+import numpy as np
+
 from solvers.engine.due_dates.emmons import apply_emmons
-from solvers.engine.due_dates.jobs import Floats
+from solvers.engine.due_dates.jobs import Floats, Jobs
 from solvers.engine.lean import lean
 from solvers.engine.rules.tasks import NEVER, Ints
 from solvers.jit import expired
+
+
+def root_bound(jobs: Jobs, kind: str, timer: Floats) -> int:
+    """The bound named `kind`, for jobs in order of their due dates."""
+    release, duration, due = (column.copy() for column in jobs[:3])
+    work, lightest = np.zeros((2, len(due)), np.int64), int(jobs.weight.min())
+    if kind == "none" or lightest == 0:
+        return 0
+    if kind == "chu":
+        srpt_completions(release, duration, work[0], work[1])
+        return lightest * chu_bound(work[0], due)
+    return lightest * exchange_bound(release, duration, due, kind == "lb2", work, timer)
 
 
 @lean

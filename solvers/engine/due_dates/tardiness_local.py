@@ -1,4 +1,4 @@
-"""1|r_j|sum w_j T_j, and sum w_j C_j as its case with due dates 0: simulated annealing, without a proof."""
+"""1|r_j|sum w_j T_j, and sum w_j C_j as its case with due dates 0: simulated annealing, and a bound."""
 
 from dataclasses import dataclass
 from typing import Annotated, ClassVar
@@ -10,6 +10,7 @@ from problems.machine import Machine
 from problems.schedule import Schedule
 from solvers.engine.due_dates.annealing import anneal, dispatch
 from solvers.engine.due_dates.jobs import Jobs, outside, take
+from solvers.engine.due_dates.tardiness_bounds import root_bound
 from solvers.engine.rules.tasks import Ints
 from solvers.protocol import Context
 
@@ -91,6 +92,8 @@ class TardinessLocal:
 
     def solve(self, instance: Machine, context: Context) -> None:
         best = Incumbent(instance, context)
+        if len(instance.jobs) <= 5000:
+            best.raise_bound(root_bound(best.jobs, "lb1", context.timer))
         for done in range(self.rounds):
             if not best.open:
                 break

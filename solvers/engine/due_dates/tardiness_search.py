@@ -11,11 +11,10 @@ import numpy as np
 from pydantic import Field
 
 from problems.machine import Machine
-from solvers.engine.due_dates.jobs import Floats, Jobs
 from solvers.engine.due_dates.memory import empty_set, empty_table
 from solvers.engine.due_dates.prices import Paths, Prices, no_paths
 from solvers.engine.due_dates.sequences import Prefix
-from solvers.engine.due_dates.tardiness_bounds import chu_bound, exchange_bound, srpt_completions
+from solvers.engine.due_dates.tardiness_bounds import root_bound
 from solvers.engine.due_dates.tardiness_local import Incumbent, declines_sequencing
 from solvers.engine.due_dates.tardiness_tree import (
     BACKTRACKS,
@@ -33,6 +32,8 @@ from solvers.engine.rules.tasks import EDGE_FINDING, workspace
 from solvers.protocol import Context
 
 MOST_JOBS = 1000
+TRIAL_NODES = 2000
+"""Searched before any prices are computed, which is all that an easy instance takes."""
 
 
 @dataclass(frozen=True)
@@ -65,8 +66,7 @@ class TardinessSearch:
             best.anneal(300 * count)
         search, nodes, prices = _Search(self._rules(), best, context), 10 * count, None
         if self.lagrangian and best.open:
-            # An easy instance is done before the prices would be.
-            search.advance(no_paths(), 2000)
+            search.advance(no_paths(), TRIAL_NODES)
             search.restart()
             prices = Prices(best.jobs, best.cost) if best.open else None
         while best.open:
@@ -77,23 +77,12 @@ class TardinessSearch:
             search.advance(prices.paths if prices else no_paths(), nodes)
             nodes = min(nodes + nodes // 4, 2_000_000 // count)
             if self.annealing and best.open:
-                best.anneal(max(300 * count, 5 * nodes))
+                pricing = prices.paths.onward.size if prices and not prices.settled else 0
+                best.anneal(max(300 * count, 5 * nodes, pricing))
 
     def _rules(self) -> Rules:
         switches = self.local, self.equal_durations, self.sequences, self.last_jobs, self.positions
         return Rules(BOUNDS.index(self.bound), *switches, EDGE_FINDING * self.edge_finding, self.memory)
-
-
-def root_bound(jobs: Jobs, kind: str, timer: Floats) -> int:
-    """The bound named `kind`, for jobs in order of their due dates."""
-    release, duration, due = (column.copy() for column in jobs[:3])
-    work, lightest = np.zeros((2, len(due)), np.int64), int(jobs.weight.min())
-    if kind == "none" or lightest == 0:
-        return 0
-    if kind == "chu":
-        srpt_completions(release, duration, work[0], work[1])
-        return lightest * chu_bound(work[0], due)
-    return lightest * exchange_bound(release, duration, due, kind == "lb2", work, timer)
 
 
 class _Search:

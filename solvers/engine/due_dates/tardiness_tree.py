@@ -3,9 +3,7 @@
 import math
 from typing import NamedTuple
 
-import numpy as np
-
-from solvers.engine.due_dates.jobs import Floats, Jobs, extend
+from solvers.engine.due_dates.jobs import Floats, Jobs, as_int, extend
 from solvers.engine.due_dates.memory import seen_better, toggle
 from solvers.engine.due_dates.prices import Paths, error
 from solvers.engine.due_dates.sequences import (
@@ -145,7 +143,7 @@ def _expand(
         return False
     if not _narrow(jobs, rules, tree, depth, weight, timer):
         return False
-    found, reach = False, REACH if rules.sequences else np.int64(rules.local)
+    found, reach = False, REACH if rules.sequences else as_int(rules.local)
     for place in range(count):
         job = job_at[place]
         start = max(time, jobs.release[job])

@@ -16,9 +16,11 @@ def choose(instance: Machine) -> Solver | None:
 def _ranking(instance: Machine) -> Iterator[Solver]:
     if instance.objective == "weighted_late":
         from solvers.engine.due_dates.late_local import LateLocal
+        from solvers.engine.due_dates.late_moore import LateMoore
         from solvers.engine.due_dates.late_price import LatePrice
         from solvers.engine.due_dates.late_search import LateSearch
 
+        yield LateMoore()
         exact: list[Solver] = [LateSearch(heuristic=True), LatePrice()]
         yield from exact if instance.machines == 1 else reversed(exact)
         yield LateLocal(rounds=1000)

@@ -13,8 +13,7 @@ from solvers.engine.due_dates.jobs import Jobs
 from solvers.engine.due_dates.late_rules import ON_TIME, UNDECIDED, bounds_if_decided, relaxed_bound
 from solvers.engine.due_dates.prices import Prices
 from solvers.engine.due_dates.routes import LATE
-from solvers.engine.due_dates.tardiness_bounds import restrict_positions, srpt_completions
-from solvers.engine.due_dates.tardiness_search import root_bound
+from solvers.engine.due_dates.tardiness_bounds import restrict_positions, root_bound, srpt_completions
 from solvers.engine.due_dates.windows import Resource, fit
 from solvers.engine.rules.tasks import DISJUNCTIVE, EDGE_FINDING, ENERGETIC, NEVER, workspace
 from solvers.protocol import Context

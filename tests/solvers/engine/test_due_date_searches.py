@@ -8,7 +8,8 @@ from generators.machine_due_dates import LateJobs, Tardiness
 from problems.formats.best_values import read_best_values
 from problems.formats.instances import read_instances
 from problems.machine import JobTable, Machine
-from solvers.engine.due_dates import late_local, tardiness_local
+from solvers.engine.due_dates import late_local, tardiness_local, tardiness_search
+from solvers.engine.due_dates.late_moore import LateMoore
 from solvers.engine.due_dates.late_price import LatePrice
 from solvers.engine.due_dates.late_search import LateSearch
 from solvers.engine.due_dates.tardiness_search import TardinessSearch
@@ -41,6 +42,12 @@ def no_heuristics(monkeypatch):
         return cost
 
     monkeypatch.setattr(tardiness_local, "dispatch", backwards)
+    advance = tardiness_search._Search.advance
+
+    def priced_from_the_start(search, paths, nodes):
+        return None if nodes == tardiness_search.TRIAL_NODES else advance(search, paths, nodes)
+
+    monkeypatch.setattr(tardiness_search._Search, "advance", priced_from_the_start)
     monkeypatch.setattr(late_local, "fill", lambda *_: None)
     monkeypatch.setattr(late_local, "refill", lambda *_: None)
 
@@ -61,6 +68,16 @@ def test_late_searches(no_heuristics):
         assert_solves(LatePrice(), *case)
         assert_solves(LateSearch(), *case)
         assert_solves(LateSearch(**{rule: rng.random() < 0.5 for rule in LATE_RULES}), *case)
+
+
+def test_moore():
+    for seed in range(CASES):
+        jobs = random_case("weighted_late", seed).columns
+        common = JobTable(
+            duration=jobs.duration, due=jobs.due, weight=jobs.weight, release=0 * jobs.due + seed % 3
+        )
+        instance = Machine(objective="weighted_late", jobs=common)
+        assert_solves(LateMoore(), instance, least_late_weight(instance))
 
 
 def test_memory_and_the_order_of_the_last_jobs_keep_an_optimum_between_them(no_heuristics):
