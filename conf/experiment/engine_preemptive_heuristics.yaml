@@ -27,9 +27,10 @@ solvers:
 limits: {time: 1}
 short: ["limits.time=0.2", "generators.applegate_cook.names=[la20]"]
 report:
+  best_values: [engine_preemptive_optima.csv]  # as engine_preemptive proves them
   tables:
     table_12_2:
-      title: Mean error to the best schedule in %, after so many seconds (thesis, Tables 12.2 and 12.4)
+      title: Mean error to the optimum in %, after so many seconds (thesis, Tables 12.2 and 12.4)
       rows: [search, propagation, strategy, select, derivations]
       statistics: [{of: gap, at: [0.1, 0.2, 0.3, 0.4, 0.5, 1]}]
   figures:
