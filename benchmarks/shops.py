@@ -71,6 +71,8 @@ def summarise(record: Path) -> None:
     runs = runs.with_columns(best=pl.col("objective").min().over("instance"))
     wrong = runs.filter("proven", pl.col("objective") > pl.col("best"))
     assert wrong.is_empty(), f"a checked schedule contradicts a proof: {wrong}"
+    bl = pl.col("instance").str.starts_with("Bl")
+    runs = runs.with_columns(set=pl.when(bl).then(pl.col("set") + ", BL").otherwise("set"))
     table = runs.group_by("set", "solver").agg(
         instances=pl.len(),
         proven=pl.col("proven").sum(),

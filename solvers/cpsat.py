@@ -37,6 +37,9 @@ class Result:
     conflicts: int = 0
     deterministic_time: float = 0.0
 
+    def counters(self) -> dict[str, float]:
+        return {name: getattr(self, name) for name in ("branches", "conflicts", "deterministic_time")}
+
 
 def check_parameters(parameters: Mapping[str, Any]) -> None:
     """Raise `ValueError` unless CP-SAT takes these parameters. Call it in a solver's `__post_init__`."""
@@ -171,6 +174,4 @@ def _report(result: Result, context: Context) -> None:
         context.report_infeasible()
     elif not result.optimal:
         context.report_timeout()
-    context.report_counters(
-        branches=result.branches, conflicts=result.conflicts, deterministic_time=result.deterministic_time
-    )
+    context.report_counters(**result.counters())

@@ -19,5 +19,5 @@ report:
     table_12_1:
       title: Ten 10x10 job shops (thesis, Table 12.1)
       rows: [instance]
-      statistics: [best_known, proven, {of: conflicts, digits: 0}, time_to_best, time]
+      statistics: [{of: best_known, digits: 0}, proven, {of: conflicts, digits: 0}, time_to_best, time]
       total: true

@@ -15,7 +15,7 @@ generators:
     paths: ["${data}/jobshop/ft10", "${data}/jobshop/la??"]
     names: [ft10, la02, la19, la21, la24, la25, la27, la29, la36, la37, la38, la39, la40]
     set: {preemptive: true}
-short: ["limits.time=0.5", "generators.applegate_cook.names=[abz6]", "generators.vaessens.names=[la02]"]
+short: ["limits.time=0.5", "generators.applegate_cook.names=[abz6]", "generators.vaessens.names=[la19]"]
 report:
   tables:
     error:

@@ -40,7 +40,7 @@ def nested_model(incumbent: Incumbent) -> Model:
         return literal
 
     for users in network.users:
-        within: dict[int, list[cp_model.LinearExprT]] = {operation: [] for operation, _ in users}
+        within: dict[int, list[cp_model.LinearExpr]] = {operation: [] for operation, _ in users}
         for one, other in combinations(within, 2):
             if network.job[one] != network.job[other]:
                 cp.add_exactly_one(

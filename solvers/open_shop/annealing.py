@@ -107,7 +107,8 @@ def anneal(
         if record <= bound:
             return
         if energy - current <= -temperature * math.log(fraction(chance)):
-            current, last = energy, free[:jobs].argmax() if below(chance, 2) else jobs + free[jobs:].argmax()
+            current = energy
+            last = int(free[:jobs].argmax() if below(chance, 2) else jobs + free[jobs:].argmax())
             _copy(trial, bias)
         else:
             _copy(bias, trial)

@@ -38,7 +38,8 @@ def genetic_search(incumbent: Incumbent) -> Search:
     topological, urgency = np.array(network.order), priorities(network, "most_work")
     members, ends = FIRST_SIZE, incumbent.end
     while True:
-        population = Population(*np.zeros((2, members, size), np.int64), np.zeros(members, np.int64))
+        blank = np.zeros((members, size), np.int64)
+        population = Population(blank, blank.copy(), np.zeros(members, np.int64))
         for member in range(members):
             order = population.orders[member]
             order[:] = topological[np.argsort(ends[topological], kind="stable")]

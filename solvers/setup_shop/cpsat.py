@@ -1,5 +1,6 @@
 """CP-SAT for the setup shop: minimise the first criterion, fix it, and minimise the second."""
 
+from collections import Counter
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
@@ -45,7 +46,7 @@ def search(best: Best, model: WindowModel, parameters: dict[str, Any], *, exact:
 
 def prove(best: Best, parameters: dict[str, Any]) -> None:
     """Each objective is the instance's with one criterion at its bound, so that CP-SAT's bounds hold."""
-    shop, results = best.shop, []
+    shop, counters = best.shop, Counter[str]()
     for criterion in ("makespan", "setup") if shop.instance.first == "makespan" else ("setup", "makespan"):
         if best.settled:
             break
@@ -55,13 +56,10 @@ def prove(best: Best, parameters: dict[str, Any]) -> None:
         else:
             model.cp.minimize(shop.weights[0] * best.least_makespan + shop.weights[1] * model.setup)
         relaxation = {"linearization_level": int(criterion == "setup")}
-        results.append(search(best, model, TUNED | relaxation | parameters, exact=True))
-        best.context.report_counters(
-            branches=sum(result.branches for result in results),
-            conflicts=sum(result.conflicts for result in results),
-            deterministic_time=sum(result.deterministic_time for result in results),
-        )
-        if not results[-1].optimal:
+        result = search(best, model, TUNED | relaxation | parameters, exact=True)
+        counters.update(result.counters())
+        best.context.report_counters(**counters)
+        if not result.optimal:
             break
         if criterion == "makespan":
             best.least_makespan = best.plan.makespan

@@ -92,8 +92,8 @@ def _gliding(best: Best, width: int) -> Iterator[Window]:
 
 def _most_promising(best: Best, width: int) -> Iterator[Window]:
     """Each window once. After a change, those to its right are rated anew and may come again."""
-    offsets, gains = _offsets(best.shop.size, width), {}
-    stale = offsets
+    stale = offsets = _offsets(best.shop.size, width)
+    gains: dict[int, int] = {}
     while stale or gains:
         for low in stale:
             if best.settled:

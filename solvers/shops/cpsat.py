@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from problems.job_shop import JobShop
-from solvers.cpsat import Values, check_parameters, solve_model
+from solvers.cpsat import Result, Values, check_parameters, solve_model
 from solvers.job_shop.nested import nested_model
 from solvers.protocol import Context
 from solvers.shops.dispatch import first_incumbent
@@ -48,6 +48,8 @@ def search_model(
         model.cp.add(model.makespan < incumbent.makespan)
         model.cp.clear_hints()
     result = solve_model(model.cp, incumbent.context, take, parameters, exact=not cut_off, seconds=seconds)
+    incumbent.counters.update(result.counters())
+    incumbent.context.report_counters(**incumbent.counters)
     if cut_off and result.infeasible:
         incumbent.prove(incumbent.makespan)
     elif result.bound is not None:
@@ -68,7 +70,7 @@ class _CpSat:
 
     def solve(self, instance: Shop, context: Context) -> None:
         incumbent = first_incumbent(instance, context)
-        context.report_counters(branches=0, conflicts=0, deterministic_time=0)
+        context.report_counters(**Result().counters())
         if not incumbent.settled:
             search_model(incumbent, (TUNED if self.tuned else {}) | self.parameters)
 

@@ -1,6 +1,7 @@
 """The best schedule and bound of a run, which its methods share."""
 
 import heapq
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
@@ -20,6 +21,8 @@ class Incumbent:
         self.network, self.context = network, context
         self.makespan = sum(network.duration) + 1
         self.bound = 0
+        self.counters: Counter[str] = Counter()
+        """Sums over the searches so far."""
         self.start = self.end = np.zeros(len(network), np.int64)
 
     @property
