@@ -1,4 +1,4 @@
-"""A Lagrangian bound for 1|r_j|sum w_j T_j, after Tanaka, Fujikuma and Araki (2009).
+"""A Lagrangian bound for 1|r_j|sum w_j T_j, on paths through time.
 
 A path through time may hold a job any number of times, and earns the job's price each time. The cheapest
 path plus all the prices bounds the optimum, and a table of the cheapest ways on bounds every prefix. Paths
