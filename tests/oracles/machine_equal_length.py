@@ -187,7 +187,7 @@ CLASSES = {
     "multiprocessor": multiprocessor,
     "tall": {"objectives": MAXIMA, "longest": 1, "machines": (2, 3), "sizes": "tall", "deadlines": True},
     "equal": GENERAL | {"equal": True, "machines": (1, 2, 3)},
-    "equal sizes": GENERAL | {"equal": True, "machines": (2, 3), "sizes": "any"},
+    "equal sizes": GENERAL | {"equal": True, "machines": (2, 3, 4), "sizes": "any"},
     "identical": GENERAL | {"machines": (1, 2, 3), "sizes": "any", "arcs": True},
     "uniform": GENERAL | {"machines": (1, 2), "kind": "Q", "arcs": True, "most": 4},
     "unrelated": GENERAL | {"machines": (2,), "kind": "R", "arcs": True, "most": 4},

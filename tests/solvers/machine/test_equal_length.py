@@ -144,7 +144,7 @@ def test_large_numbers_scale_the_optimum(name):
 
 def test_a_search_cut_short_keeps_a_valid_bound():
     instance = EqualLength(
-        jobs=25, machines=4, sizes="any", objective="weighted_completion", spread=0.3
+        jobs=30, machines=3, sizes="any", objective="weighted_completion", spread=0.3
     ).generate(1)
     narrow, full = solve(Labels(), instance, memory=2**20), solve(Labels(), instance)
     assert (narrow.status, full.status) == ("feasible", "optimal")

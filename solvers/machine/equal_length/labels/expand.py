@@ -14,10 +14,8 @@ from numpy.typing import NDArray
 from problems.jobs import NEVER
 from solvers.jit import expired, kernel
 from solvers.machine.equal_length.labels.model import Jobs, Resource, cost
+from solvers.machine.equal_length.labels.outlook import Integers, Outlook, locate
 from solvers.machine.equal_length.labels.pool import Pool, admit, copy_row, flip, has, trim
-from solvers.machine.equal_length.labels.prices import Outlook, locate
-
-Integers = NDArray[np.int64]
 
 
 class Search(NamedTuple):
@@ -80,7 +78,8 @@ def offer(
     bound += label.cost
     for i in range(machines):
         free[draft, i] = max(free[draft, i], first_start)
-        bound += outlook.ahead[locate(outlook.points, outlook.width, free[draft, i])]
+        point = locate(outlook.points, outlook.width, free[draft, i])
+        bound += outlook.ahead[min(i, len(outlook.ahead) - 1), point]
         work += free[draft, i] if remaining else 0
     if bound > search.cutoff or not (search.costs_matter or _has_room(jobs, search.resource, left, free)):
         return

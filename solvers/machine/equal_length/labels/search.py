@@ -5,19 +5,18 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from problems.jobs import NEVER, Columns, Objective
 from problems.schedule import Pieces
 from solvers.machine.equal_length.labels import model
 from solvers.machine.equal_length.labels.expand import Search, offer, run_pass
 from solvers.machine.equal_length.labels.model import Jobs, Resource
+from solvers.machine.equal_length.labels.outlook import Integers, Outlook
 from solvers.machine.equal_length.labels.pool import WORD, Pool, bytes_a_label, new_pool
-from solvers.machine.equal_length.labels.prices import Outlook, Pricer
+from solvers.machine.equal_length.labels.prices import Pricer
 from solvers.machine.general.costs import MAXIMA, targets, total
 from solvers.protocol import Context
 
-Integers = NDArray[np.int64]
 Build = Callable[[Integers, Integers], Pieces]
 """Makes a schedule of each job's start and end."""
 

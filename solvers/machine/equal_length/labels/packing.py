@@ -1,0 +1,42 @@
+"""The relaxation by packing: a job may be cut into moments, but needs all its machines at each of them.
+
+A job's end is the mean of its moments plus (p + unit) / 2, so that a linear cost splits up among them. The
+moments are then independent, and each is a knapsack. For jobs of many sizes this bound is the stronger one.
+"""
+
+import numpy as np
+
+from solvers.jit import kernel
+from solvers.machine.equal_length.labels.model import Jobs
+from solvers.machine.equal_length.labels.outlook import Outlook, Reals
+
+
+@kernel
+def evaluate(jobs: Jobs, outlook: Outlook, unit: int, runs: Reals) -> tuple[float, int]:
+    """The least cost less prices, and the effort that it took. Adds to `runs` how often each job runs."""
+    points, width, prices, ahead = outlook
+    machines, p, effort = len(ahead), jobs[0].duration, 0
+    least, packed = np.zeros((len(jobs) + 1, machines + 1)), np.empty(len(jobs), np.int64)
+    for point in range(len(points) - 1, -1, -1):
+        moment, count = points[point], 0
+        for j in range(len(jobs)):
+            gain = jobs[j].slope * (moment + (p + unit) / 2) - prices[j]
+            if gain < 0 and jobs[j].release <= moment < jobs[j].limit:
+                for room in range(machines + 1):
+                    fits = room >= jobs[j].size
+                    with_it = least[count, room - jobs[j].size] + gain if fits else 0.0
+                    least[count + 1, room] = min(least[count, room], with_it)
+                packed[count] = j
+                count += 1
+        share = (min(width, points[point + 1] - moment) if point + 1 < len(points) else width) / p
+        for i in range(machines):
+            ahead[i, point] = ahead[i, point + 1] + share * (least[count, i + 1] - least[count, i])
+        room, effort = machines, effort + (len(jobs) + count * machines) // 3
+        for at in range(count, 0, -1):
+            if least[at, room] < least[at - 1, room]:
+                runs[packed[at - 1]] += share
+                room -= jobs[packed[at - 1]].size
+    total = 0.0
+    for i in range(machines):
+        total += ahead[i, 0]
+    return total, effort

@@ -1,0 +1,116 @@
+"""The relaxation by paths: a job may run any number of times, and one of size s as s jobs of size 1.
+
+The machines are then independent, and the best that one can do is a shortest path through time. At the best
+prices this gives the bound of the time-indexed LP.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from solvers.jit import kernel
+from solvers.machine.equal_length.labels.model import Jobs, Resource, cost
+from solvers.machine.equal_length.labels.outlook import Integers, Outlook, Reals, locate
+
+
+@kernel
+def _fill(
+    jobs: Jobs, prices: Reals, wanted: Integers, count: int, end: int, longest: int, room: int, gains: Reals
+) -> tuple[float, int]:
+    """Move the most rewarding jobs for a batch to the front of `wanted`; return their net cost and number."""
+    taken = 0
+    for at in range(count):
+        j = wanted[at]
+        if end > jobs[j].limit or jobs[j].duration > longest or cost(jobs[j], end) >= prices[j]:
+            continue
+        gain = (cost(jobs[j], end) - prices[j]) / jobs[j].size
+        if taken == room and gain >= gains[room - 1]:
+            continue
+        taken = min(taken + 1, room)
+        place = taken - 1
+        wanted[at] = wanted[place]
+        while room < count and place and gains[place - 1] > gain:
+            wanted[place], gains[place] = wanted[place - 1], gains[place - 1]
+            place -= 1
+        wanted[place], gains[place] = j, gain
+    total = 0.0
+    for at in range(taken):
+        total += gains[at]
+    return total, taken
+
+
+@kernel
+def _last_rewarding_start(job: Any, price: float) -> float:
+    if price <= 0:
+        return -np.inf
+    return min(float(job.limit), job.due + price / job.slope + 1 if job.slope else np.inf) - job.duration
+
+
+class Work(NamedTuple):
+    lengths: Integers
+    """The lengths that a batch can have, rising."""
+    chosen: Integers
+    """By point: the length of the best batch there, or 0 to wait."""
+    wanted: Integers
+    gains: Reals
+
+
+@kernel
+def _sweep(jobs: Jobs, resource: Resource, outlook: Outlook, work: Work) -> int:
+    """Fill `outlook.ahead` backwards, over the jobs released and still rewarding. Return the effort."""
+    points, width, prices, ahead = outlook.points, outlook.width, outlook.prices, outlook.ahead[0]
+    lengths, chosen, wanted, gains = work
+    last = np.empty(len(jobs))
+    for j in range(len(jobs)):
+        last[j] = _last_rewarding_start(jobs[j], prices[j])
+    count, next_entry, next_exit, effort = 0, np.inf, -1, len(points) + len(jobs) ** 2
+    for point in range(len(points) - 1, -1, -1):
+        start = points[point]
+        if start <= next_entry or start < next_exit:
+            count, next_entry, next_exit = 0, -np.inf, -1
+            for j in range(len(jobs)):
+                if last[j] < start:
+                    next_entry = max(next_entry, last[j])
+                elif jobs[j].release <= start:
+                    wanted[count], next_exit = j, max(next_exit, jobs[j].release)
+                    count += 1
+        ahead[point], chosen[point] = ahead[point + 1], 0
+        for index in range(len(lengths) if count else 0):
+            room, end = index + 1 if resource.serial else resource.capacity, start + lengths[index]
+            value, taken = _fill(jobs, prices, wanted, count, end, lengths[index], room, gains)
+            effort += count + 10
+            if resource.serial and taken < room:
+                break
+            value += ahead[locate(points, width, end + resource.setup)]
+            if value < ahead[point]:
+                ahead[point], chosen[point] = value, lengths[index]
+    return effort
+
+
+@kernel
+def evaluate(jobs: Jobs, resource: Resource, outlook: Outlook, work: Work, runs: Reals) -> tuple[float, int]:
+    """The least cost less prices, and the effort that it took. Adds to `runs` how often each job runs."""
+    points, width, prices, ahead = outlook.points, outlook.width, outlook.prices, outlook.ahead[0]
+    effort = _sweep(jobs, resource, outlook, work)
+    point = 0
+    while point < len(points):
+        start, length, count = points[point], work.chosen[point], 0
+        if not length:
+            point += 1
+            continue
+        for j in range(len(jobs)):
+            work.wanted[count] = j
+            count += jobs[j].release <= start
+        room = length // jobs[0].duration if resource.serial else resource.capacity
+        _, taken = _fill(jobs, prices, work.wanted, count, start + length, length, room, work.gains)
+        for at in range(taken):
+            runs[work.wanted[at]] += resource.machines / jobs[work.wanted[at]].size
+        point = locate(points, width, start + length + resource.setup)
+    return resource.machines * ahead[0], effort
+
+
+def workspace(jobs: Jobs, resource: Resource, points: int) -> Work:
+    lengths = np.unique(jobs["duration"])
+    if resource.serial:
+        lengths = lengths[0] * np.arange(1, resource.capacity + 1)
+    return Work(lengths, np.zeros(points, np.int64), np.zeros(len(jobs), np.int64), np.zeros(len(jobs)))
