@@ -37,7 +37,7 @@ def race(solvers: dict[str, Solver], pick: Callable, seconds: float, short: bool
 
 
 def proofs(short: bool) -> None:
-    seconds = 0.5 if short else 20
+    seconds = 0.5 if short else 10
     solvers: dict[str, Solver] = {"auto": Auto(), "ilp highs": Ilp("highs"), "ilp scip": Ilp("scip")}
     runs = race(solvers, min, seconds, short)
     charged = {
@@ -67,10 +67,10 @@ def penalties(short: bool) -> None:
 
 def growth(short: bool) -> None:
     """The exponent is the slope of a line through the logarithms."""
-    sizes = [50, 100] if short else [250, 500, 1000, 2000]
     for solver in (Greedy("scan"), Greedy("jump")):
         schedlab.solve(Laboratory().generate(0), solver)
-    for load in (0.3, 0.7, 1.5):
+    for load, smallest in ((0.3, 250), (0.7, 250), (1.5, 50)):
+        sizes = [25, 50] if short else [smallest * 2**step for step in range(4)]
         instances = [Laboratory(groups=size, load=load).generate(0) for size in sizes]
         scans, jumps = (
             [schedlab.solve(i, solver) for i in instances] for solver in (Greedy("scan"), Greedy("jump"))

@@ -17,9 +17,9 @@ from solvers.task_groups.lab import Lab, build
 if TYPE_CHECKING:
     from solvers.task_groups.cpsat import Model
 
-FEW_GROUPS = 30
-GLANCE = 0.01
-"""With few groups, CP-SAT first gets this deterministic time, which often saves loading the annealing."""
+FEW_GROUPS = 12
+GLANCE = 0.05
+"""With few groups, CP-SAT first gets this deterministic time, which mostly saves loading the annealing."""
 EFFORT = 20
 """The first round's moves, over the square of the groups."""
 WORK = 0.1

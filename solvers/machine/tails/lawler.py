@@ -38,7 +38,7 @@ class Lawler:
 
     def solve(self, instance: Machine, context: Context) -> None:
         jobs = minimax(instance)
-        _conclude(context, jobs, _sequence_by_scan(jobs, _end(jobs), context.timer))
+        _conclude(context, jobs, _sequence_by_scan(jobs.copy(), _end(jobs), context.timer))
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,7 @@ class LawlerHeap:
 
 def sequence(jobs: Minimax) -> Ints:
     """An optimal order of jobs that are all there at the first release date; empty if none is feasible."""
-    return _sequence_by_heap(jobs, _end(jobs), by_falling_deadline(jobs))
+    return _sequence_by_heap(jobs.copy(), _end(jobs), by_falling_deadline(jobs))
 
 
 def _end(jobs: Minimax) -> int:

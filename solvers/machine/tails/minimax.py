@@ -28,6 +28,10 @@ class Minimax(NamedTuple):
     deadline: Ints
     tail: Ints
 
+    def copy(self) -> "Minimax":
+        """With writable columns. Kernels are given no others, or numba would compile them once more."""
+        return Minimax(*(column.copy() for column in self))
+
 
 class Pieces(NamedTuple):
     """A schedule on one machine. It has no pieces if there is none, or if the time ran out."""
@@ -42,8 +46,9 @@ def minimax(instance: Machine, tail: Ints | None = None) -> Minimax:
     columns = instance.columns
     if tail is None:
         tail = -columns.due if instance.objective == "max_lateness" else columns.tail
-    jobs = Minimax(columns.duration.copy(), columns.release.copy(), columns.deadline.copy(), tail.copy())
+    jobs = Minimax(columns.duration, columns.release, columns.deadline, tail)
     if instance.precedences:
+        jobs = jobs.copy()
         _fold_precedences(jobs, *successor_lists(instance))
     return jobs
 
@@ -63,7 +68,7 @@ def by_release(jobs: Minimax) -> tuple[Minimax, Ints]:
 
 def by_falling_deadline(jobs: Minimax) -> Ints:
     end = jobs.release.max() + jobs.duration.sum()
-    return ranking(-np.minimum(jobs.deadline, end))
+    return ranking(np.minimum(jobs.deadline, end))[::-1].copy()
 
 
 def ranking(values: Ints) -> Ints:

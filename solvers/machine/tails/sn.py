@@ -65,7 +65,10 @@ def sn(jobs: Minimax) -> Pieces:
     ordered, number = by_release(jobs)
     order = by_falling_deadline(ordered)
     queue = _Queue(order, ordered.deadline[order], ordered.tail[order])
-    job, start, end = _schedule(build(ordered), ordered.release, queue, room_for(2 * len(order)))
+    tree, release = build(ordered), ordered.release
+    # Memory that is let go is used again, which at a million jobs is quicker than asking the system for more.
+    del ordered
+    job, start, end = _schedule(tree, release, queue, room_for(2 * len(order)))
     return Pieces(number[job[::-1]], start[::-1], end[::-1])
 
 

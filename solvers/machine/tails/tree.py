@@ -91,10 +91,12 @@ def end_after(tree: Ints, job: int) -> tuple[int, int]:
     """The END of the jobs after `job`, and the node below which their last block begins."""
     node, end, origin = leaf(tree, job), -NEVER, 0
     while node > 1:
-        if node & 1 == 0:
-            end += tree[node + 1, WORK]
-            if tree[node + 1, END] >= end:
-                end, origin = tree[node + 1, END], node + 1
+        # Only a left child has later jobs beside it. Without a branch on that, the cache misses overlap.
+        is_left, right = 1 - (node & 1), node | 1
+        end += is_left * tree[right, WORK]
+        own = tree[right, END] - (1 - is_left) * 2 * NEVER
+        origin += (own >= end) * (right - origin)
+        end = max(end, own)
         node >>= 1
     return end, origin
 
