@@ -86,7 +86,7 @@ def summarise(record: Path) -> None:
     wrong = runs.filter(bound > objective.min().over("instance"))
     assert wrong.is_empty(), f"a checked schedule contradicts a bound: {wrong}"
     runs = runs.with_columns(gap=(100 * (1 - bound / objective)).fill_nan(0), density=pl.col("load").round(2))
-    figures = [pl.len(), 100 * pl.col("proven").mean(), pl.col("gap").mean(), pl.col("time").mean()]
+    figures = [pl.len(), pl.col("proven").mean() * 100, pl.col("gap").mean(), pl.col("time").mean()]
     ours = runs.filter(part == "random")
     print("auto, 10 s", ours.select(figures))
     for column in ("horizon", "density", "jobs"):

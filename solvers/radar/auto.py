@@ -5,8 +5,8 @@ from solvers.protocol import Solver
 from solvers.radar.annealing import Annealing
 from solvers.radar.chains import as_chains
 from solvers.radar.labels.guide import table_bytes
-from solvers.radar.labels.reduction import reduce
 from solvers.radar.labels.solver import Labels
+from solvers.radar.reduction import reduce
 
 
 def choose(instance: Radar) -> Solver:

@@ -50,13 +50,16 @@ def as_schedule(chains: Chains, starts: Ints) -> Schedule:
     return Schedule(job=job, operation=operation, machine=0, start=starts, end=starts + chains.duration[job])
 
 
-def chain_cost(chains: Chains, job: int, starts: Ints) -> int:
-    lateness = np.diff(starts, prepend=chains.previous[job]) - chains.period[job]
-    return int(chains.late[job] * lateness.clip(min=0).sum() - chains.early[job] * lateness.clip(max=0).sum())
+def job_costs(chains: Chains, starts: Ints) -> Ints:
+    job, before = owners(chains), np.empty_like(starts)
+    before[1:], before[chains.first[:-1]] = starts[:-1], chains.previous
+    lateness = starts - before - chains.period[job]
+    costs = chains.late[job] * np.maximum(lateness, 0) - chains.early[job] * np.minimum(lateness, 0)
+    return np.add.reduceat(costs, chains.first[:-1])
 
 
 def total_cost(chains: Chains, starts: Ints) -> int:
-    return sum(chain_cost(chains, job, own) for job, own in enumerate(np.split(starts, chains.first[1:-1])))
+    return int(job_costs(chains, starts).sum())
 
 
 def identical_groups(chains: Chains) -> list[list[int]]:

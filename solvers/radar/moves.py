@@ -76,8 +76,8 @@ def _exchange(rows: Ints, moved: Ints, starts: Ints, size: int) -> int:
         for row, sign in ((at(own), 1), (at(own + 1), -1)):
             was = rows[row, START] - rows[row - at(1), START] - rows[row, PERIOD]
             now = was + sign * (new - old)
-            change += max(-now * rows[row, EARLY], now * rows[row, LATE])
-            change -= max(-was * rows[row, EARLY], was * rows[row, LATE])
+            change += rows[row, LATE] * (max(now, 0) - max(was, 0))
+            change -= rows[row, EARLY] * (min(now, 0) - min(was, 0))
         rows[at(own), START], starts[index] = new, old
     return change
 

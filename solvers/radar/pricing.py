@@ -17,7 +17,7 @@ from solvers.radar.windows import Windows
 NEVER = 2**60
 """The cost of the impossible."""
 SCALE = 2**14
-"""A scale that is fine enough for a bound, and leaves room for costs up to 2^40."""
+"""A scale that is fine enough for a bound, and leaves room for the costs that `reduction` lets through."""
 
 at = np.uint64
 """For indices in inner loops: numba tests a signed one for wrapping around."""

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from solvers.jit import kernel, seconds_left
-from solvers.radar.chains import Chains
+from solvers.radar.chains import Chains, Ints
 from solvers.radar.simd import LANES, least, load, most, spread, store, where_less
 from solvers.radar.windows import Windows
 
@@ -39,6 +39,8 @@ class Ascent(NamedTuple):
     centre: Floats
     deviation: Floats
     """The mean and standard deviation of each start over the rounds, which approach those in the LP."""
+    starts: Ints
+    """The last round's cheapest chains."""
     effort: float
 
 
@@ -51,6 +53,12 @@ class _Batch(NamedTuple):
     """As in `Relaxation`, for one job at a time."""
     front: Floats
     starts: Floats
+
+
+def unit_step(chains: Chains) -> float:
+    """A price is a cost per slot, so a fitting step grows with the costs and shrinks for long operations."""
+    weight = chains.size @ (chains.early + chains.late) / 2 / chains.size.sum()
+    return float(weight * min(1.0, 8 * chains.size.sum() / (chains.size @ chains.duration)))
 
 
 def ascend(
@@ -78,6 +86,7 @@ def ascend(
     batch = _Batch(
         floats(earliest), floats(latest), union, empty(times), onward, empty(times), empty(len(latest))
     )
+    batch.starts.fill(0)
     mean, moments = floats(np.array(prices)[lanes].T), np.zeros((2, len(latest), LANES), np.float32)
     smoothing = 1 - 1 / max(10.0, 1.2 * (chains.size @ chains.duration) / len(latest))
     _ascend(
@@ -85,7 +94,8 @@ def ascend(
     )
     cells = (union.latest - union.earliest).clip(min=0).sum() + 3 * times + 20 * len(latest)
     effort = 1e-8 * pace.rounds * float(cells)
-    return Ascent(mean.T.astype(np.float64, order="C"), moments[0].T, np.sqrt(moments[1].T), effort)
+    starts = batch.starts.T.astype(np.int64)
+    return Ascent(mean.T.astype(np.float64, order="C"), moments[0].T, np.sqrt(moments[1].T), starts, effort)
 
 
 @kernel

@@ -4,6 +4,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from solvers.radar.chains import Chains, Ints, identical_groups, owners
 
@@ -44,3 +45,31 @@ class Splitter:
             earliest[twin] = max(earliest[twin], limit)
             twin, limit = self._next.get(twin, -1), limit + duration
         return Windows(windows.earliest.copy(), latest), Windows(earliest, windows.latest.copy())
+
+
+class Pseudocosts:
+    """Chooses the window to split, by how far earlier splits of that operation and job raised the bound."""
+
+    def __init__(self, chains: Chains, guess: float) -> None:
+        self._job = owners(chains)
+        index, size = np.arange(len(self._job)) - chains.first[self._job], chains.size[self._job]
+        self._centrality = 1 + 0.3 * np.minimum(index + 1, size - index) / size
+        self._job_gain, self._job_tries = np.full(len(chains.size), guess), np.ones(len(chains.size))
+        self._gain, self._tries = np.zeros(len(index)), np.zeros(len(index))
+
+    def learn(self, operation: int, gain: float) -> None:
+        self._job_gain[self._job[operation]] += gain
+        self._job_tries[self._job[operation]] += 1
+        self._gain[operation] += gain
+        self._tries[operation] += 1
+
+    def choose(
+        self, windows: Windows, centre: NDArray[np.floating], deviation: NDArray[np.floating]
+    ) -> tuple[int, int]:
+        """The operation and the time, given the mean and standard deviation of each start in the LP."""
+        expected = (self._gain + (self._job_gain / self._job_tries)[self._job]) / (self._tries + 1)
+        score = expected * np.sqrt(deviation + 1e-3) * self._centrality
+        operation = int(np.where(windows.latest > windows.earliest, score, -1).argmax())
+        return operation, int(
+            min(max(centre[operation], windows.earliest[operation]), windows.latest[operation] - 1)
+        )

@@ -3,20 +3,14 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from solvers.radar.board import Board
 from solvers.radar.chains import Chains
-from solvers.radar.labels.board import Board
 from solvers.radar.pricing import SCALE, new_relaxation, relax
 from solvers.radar.simd import LANES
-from solvers.radar.subgradient import Pace, ascend
+from solvers.radar.subgradient import Pace, ascend, unit_step
 from solvers.radar.windows import widest_windows
 
 _PACE = Pace(rounds=400, shrinkage=0.003, momentum=0.7, smooth_weight=5.0)
-
-
-def unit_step(chains: Chains) -> float:
-    """A price is a cost per slot, so a fitting step grows with the costs and shrinks for long operations."""
-    weight = chains.size @ (chains.early + chains.late) / 2 / chains.size.sum()
-    return float(weight * min(1.0, 8 * chains.size.sum() / (chains.size @ chains.duration)))
 
 
 def ascent_bytes(chains: Chains) -> int:

@@ -9,8 +9,8 @@ from threading import Lock
 import numpy as np
 
 from solvers.radar.annealing import anneal
+from solvers.radar.board import Board
 from solvers.radar.chains import Ints
-from solvers.radar.labels.board import Board
 from solvers.radar.labels.guide import Guide, new_guide
 from solvers.radar.labels.sweep import sweep
 from solvers.radar.labels.tree import Tree

@@ -1,11 +1,15 @@
-"""Shares the time among the passes, the tree and the scout."""
+"""Shares the time among the passes, the tree and the scout.
+
+Each measures its effort by counting its steps, in units near a second. Unlike the clock, that divides the
+work in the same way in every run.
+"""
 
 from concurrent.futures import ThreadPoolExecutor
 from time import sleep
 
 import numpy as np
 
-from solvers.radar.labels.board import Board
+from solvers.radar.board import Board
 from solvers.radar.labels.passes import Passes
 from solvers.radar.labels.scout import Scout
 from solvers.radar.labels.tree import Tree
@@ -67,6 +71,8 @@ class Search:
                 shares = [_FAVOURITE, _FAVOURITE if passes.effort > _TRIAL / 2 else _OUTSIDER]
             else:
                 shares = [_FAVOURITE, _OUTSIDER] if passes.favoured else [_OUTSIDER, _FAVOURITE]
+        if passes and passes.favoured and passes.ready and self._board.context.threads > 1:
+            return passes
         parts: list[tuple[Passes | Tree | Scout | None, float]] = [
             (passes, shares[0]),
             (tree, shares[1]),

@@ -13,19 +13,17 @@ from typing import ClassVar, Literal
 
 from problems.radar import Radar
 from solvers.protocol import Context, Unsupported
-from solvers.radar.chains import as_chains, too_many_operations, total_cost
-from solvers.radar.greedy import earliest_due
-from solvers.radar.labels.board import Board
+from solvers.radar.board import Board
+from solvers.radar.chains import as_chains
 from solvers.radar.labels.guide import new_guide, table_bytes
 from solvers.radar.labels.passes import Passes
-from solvers.radar.labels.reduction import reduce
 from solvers.radar.labels.root import ascent_bytes, root_bound, root_prices
 from solvers.radar.labels.scout import Scout
 from solvers.radar.labels.search import Search
 from solvers.radar.labels.tree import Tree
+from solvers.radar.reduction import too_large_to_price
 from solvers.radar.windows import widest_windows
 
-_MOST_CELLS = 4 * 10**6
 _LIBRARIES = 300 * 2**20
 
 
@@ -47,17 +45,7 @@ class Labels:
             )
 
     def declines(self, instance: Radar) -> str | None:
-        if instance.work > instance.horizon:
-            return None
-        if reason := too_many_operations(instance, 10**4):
-            return reason
-        chains = reduce(as_chains(instance)).chains
-        if (cells := instance.operations * chains.horizon) > _MOST_CELLS:
-            return f"operations times horizon is {cells:,}, and its tables hold at most {_MOST_CELLS:,}"
-        spread = (chains.early + chains.late).astype(float) @ (chains.period + 1)
-        if spread + total_cost(chains, earliest_due(chains)) >= 2**29:
-            return "the costs are too large for its 32-bit tables"
-        return None
+        return too_large_to_price(instance)
 
     def solve(self, instance: Radar, context: Context) -> None:
         if instance.work > instance.horizon:
@@ -66,8 +54,7 @@ class Labels:
         board = Board(as_chains(instance), context)
         if not board.over:
             self._search(board)
-        if board.lower < board.upper:
-            context.report_timeout()
+        board.close()
 
     def _search(self, board: Board) -> None:
         chains, context = board.chains, board.context

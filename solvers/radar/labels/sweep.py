@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvers.jit import kernel, seconds_left
+from solvers.radar.board import Board
 from solvers.radar.chains import Chains, Ints
 from solvers.radar.labels.admit import admit
-from solvers.radar.labels.board import Board
 from solvers.radar.labels.extend import extend
 from solvers.radar.labels.guide import Guide
 from solvers.radar.labels.workspace import BOUND, COST, DONE, Labels, Workspace, new_workspace
@@ -23,7 +23,7 @@ class Pass(NamedTuple):
     """A schedule that costs `upper`, if the pass improved on it."""
     labels: int
     effort: float
-    """See `Board`."""
+    """In the units of `search`."""
 
 
 def sweep(board: Board, guide: Guide, width: int, upper: int, memory: float, *, proving: bool) -> Pass:

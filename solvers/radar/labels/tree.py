@@ -13,13 +13,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.radar.chains import Chains, owners
-from solvers.radar.labels.board import Board
-from solvers.radar.labels.root import unit_step
+from solvers.radar.board import Board
+from solvers.radar.chains import owners
 from solvers.radar.pricing import SCALE, Relaxation, narrow, new_relaxation, relax
 from solvers.radar.simd import LANES
-from solvers.radar.subgradient import Pace, ascend
-from solvers.radar.windows import Splitter, Windows, widest_windows
+from solvers.radar.subgradient import Pace, ascend, unit_step
+from solvers.radar.windows import Pseudocosts, Splitter, Windows, widest_windows
 
 _PACE = Pace(rounds=40, shrinkage=0.1, momentum=0.7, smooth_weight=3.0)
 _STEP = 0.2
@@ -33,27 +32,6 @@ class Node(NamedTuple):
     operation: int
     time: int
     """Where to split."""
-
-
-class Pseudocosts:
-    """Chooses the window to split, by how far earlier splits of that operation and job raised the bound."""
-
-    def __init__(self, chains: Chains, guess: float) -> None:
-        self._job = owners(chains)
-        index, size = np.arange(len(self._job)) - chains.first[self._job], chains.size[self._job]
-        self._centrality = 1 + 0.3 * np.minimum(index + 1, size - index) / size
-        self._job_gain, self._job_tries = np.full(len(chains.size), guess), np.ones(len(chains.size))
-        self._gain, self._tries = np.zeros(len(index)), np.zeros(len(index))
-
-    def learn(self, operation: int, gain: float) -> None:
-        self._job_gain[self._job[operation]] += gain
-        self._job_tries[self._job[operation]] += 1
-        self._gain[operation] += gain
-        self._tries[operation] += 1
-
-    def choose(self, free: NDArray[np.bool_], deviation: NDArray[np.float32]) -> int:
-        expected = (self._gain + (self._job_gain / self._job_tries)[self._job]) / (self._tries + 1)
-        return int((free * expected * np.sqrt(deviation + 1e-3) * self._centrality).argmax())
 
 
 class Tree:
@@ -127,12 +105,8 @@ class Tree:
         for (parent, windows), prices, centre, deviation in zip(parts, *ascent[:3], strict=False):
             bound = max(parent.bound, self._evaluate(windows, prices, relaxation))
             gains.append(max(bound - parent.bound, self._step / 4))
-            free = windows.latest > windows.earliest
-            if bound <= self._board.upper - 1 and free.any():
-                operation = self._pseudocosts.choose(free, deviation)
-                time = min(
-                    max(int(centre[operation]), windows.earliest[operation]), windows.latest[operation] - 1
-                )
+            if bound <= self._board.upper - 1 and (windows.latest > windows.earliest).any():
+                operation, time = self._pseudocosts.choose(windows, centre, deviation)
                 children.append(
                     Node(bound, next(self._numbers), windows, prices.astype(np.float32), operation, time)
                 )

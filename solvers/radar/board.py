@@ -1,4 +1,4 @@
-"""What the parts of the search share: the best schedule, the best bound, and the way out to the pipeline."""
+"""A search's best schedule, at first the dispatching rule's, and its best bound. Both are reported."""
 
 from collections import Counter
 from threading import RLock
@@ -8,15 +8,11 @@ import numpy as np
 from solvers.protocol import Context
 from solvers.radar.chains import Chains, Ints, as_schedule, total_cost
 from solvers.radar.greedy import earliest_due
-from solvers.radar.labels.reduction import reduce
+from solvers.radar.reduction import reduce
 
 
 class Board:
-    """Safe to use from several threads. `chains`, costs and bounds are those of the reduced instance.
-
-    The parts measure their effort by counting their steps, in units near a second. Unlike the clock, that
-    divides the work in the same way in every run.
-    """
+    """Safe to use from several threads. `chains`, costs and bounds are those of the reduced instance."""
 
     def __init__(self, chains: Chains, context: Context) -> None:
         self._original, self._reduction = chains, reduce(chains)
@@ -52,7 +48,11 @@ class Board:
             self.context.report_counters(**self._counters)
 
     def original(self, cost: float) -> float:
-        return cost * self._reduction.cost_unit + self._reduction.fixed
+        return self._reduction.original(cost)
+
+    def close(self) -> None:
+        if self.lower < self.upper:
+            self.context.report_timeout()
 
     @property
     def over(self) -> bool:

@@ -1,11 +1,15 @@
-"""The same problem in the smallest numbers, since the label search needs tables as large as its times."""
+"""The same problem in the smallest numbers, for the methods whose tables are as large as its times."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from solvers.radar.chains import Chains
+from problems.radar import Radar
+from solvers.radar.chains import Chains, as_chains, too_many_operations, total_cost
+from solvers.radar.greedy import earliest_due
+
+_MOST_CELLS = 4 * 10**6
 
 
 class Reduction(NamedTuple):
@@ -18,6 +22,9 @@ class Reduction(NamedTuple):
     time_unit: int
     cost_unit: int
     fixed: int
+
+    def original(self, cost: float) -> float:
+        return cost * self.cost_unit + self.fixed
 
 
 def reduce(chains: Chains) -> Reduction:
@@ -37,3 +44,19 @@ def reduce(chains: Chains) -> Reduction:
         previous=(due - period) // tick,
     )
     return Reduction(reduced, tick, tick * weight, int(fixed))
+
+
+def too_large_to_price(instance: Radar) -> str | None:
+    """A reason to decline, for the methods that put prices on time slots."""
+    if instance.work > instance.horizon:
+        return None
+    if reason := too_many_operations(instance, 10**4):
+        return reason
+    chains = reduce(as_chains(instance)).chains
+    if (cells := instance.operations * chains.horizon) > _MOST_CELLS:
+        return f"operations times horizon is {cells:,}, and its tables hold at most {_MOST_CELLS:,}"
+    weights = (chains.early + chains.late).astype(float)
+    in_32_bits = weights @ (chains.period + 1) + total_cost(chains, earliest_due(chains)) < 2**29
+    if not in_32_bits or weights @ chains.size * chains.horizon >= 2**36:
+        return "the costs are too large for its tables"
+    return None

@@ -1,0 +1,123 @@
+"""Baptiste and Sadykov's branch and price for radar chains.
+
+Each node's LP is solved by column generation. The appendix does not give the branching: here the start window
+of an operation is split at its mean start in the LP, which leaves the pricing a shortest path. The node of
+least bound goes first, and each LP is rounded to a schedule.
+"""
+
+import heapq
+import math
+from dataclasses import dataclass
+from itertools import count
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from problems.radar import Radar
+from solvers.protocol import Context
+from solvers.radar.board import Board
+from solvers.radar.chains import Chains, Ints, as_chains, owners, total_cost
+from solvers.radar.columns import Solution, as_columns, generate
+from solvers.radar.greedy import earliest_due
+from solvers.radar.reduction import reduce, too_large_to_price
+from solvers.radar.windows import Pseudocosts, Splitter, Windows, widest_windows
+
+
+class _Node(NamedTuple):
+    bound: float
+    number: int
+    windows: Windows
+    solution: Solution
+
+
+@dataclass(frozen=True)
+class BranchAndPrice:
+    name: ClassVar[str] = "radar_branch_and_price"
+    problems: ClassVar[tuple[str, ...]] = ("radar",)
+
+    relaxation: bool = False
+    """Generate the root's columns alone, for their bound."""
+
+    def declines(self, instance: Radar) -> str | None:
+        return too_large_to_price(instance)
+
+    def solve(self, instance: Radar, context: Context) -> None:
+        if instance.work > instance.horizon:
+            context.report_infeasible()
+            return
+        reduction = reduce(as_chains(instance))
+        chains, starts = reduction.chains, earliest_due(reduction.chains)
+        board = None if self.relaxation else Board(as_chains(instance), context)
+        windows, columns, upper = (
+            widest_windows(chains),
+            as_columns(chains, starts),
+            total_cost(chains, starts),
+        )
+        reserve = min(0.02 * context.remaining(), 1.0)
+        root = generate(
+            chains, windows, columns, np.zeros(chains.horizon), upper, context, exact=True, reserve=reserve
+        )
+        context.report_counters(iterations=root.iterations)
+        if root.converged:
+            context.report_counters(root_bound=reduction.original(root.bound))
+        else:
+            context.report_timeout()
+        if board:
+            board.count(nodes=1, iterations=root.iterations)
+            board.prove(math.ceil(root.bound))
+            if root.converged:
+                _search(board, _Node(root.bound, 0, windows, root))
+            board.close()
+        else:
+            context.report_bound(reduction.original(root.bound))
+
+
+def _search(board: Board, root: _Node) -> None:
+    chains, numbers = board.chains, count(1)
+    splitter, pseudocosts = Splitter(chains), Pseudocosts(chains, float((chains.early + chains.late).mean()))
+    queue = [root]
+    while queue and not board.over:
+        node = heapq.heappop(queue)
+        centre, deviation = _moments(chains, node)
+        board.offer(_rounded(chains, centre))
+        free, gains = node.windows.latest > node.windows.earliest, []
+        if free.any() and node.bound <= board.upper - 1:
+            operation, time = pseudocosts.choose(node.windows, centre, deviation)
+            for windows in splitter.split(node.windows, operation, time):
+                columns = [column for column, _ in node.solution.support]
+                solution = generate(
+                    chains, windows, columns, node.solution.prices, board.upper, board.context, exact=False
+                )
+                board.count(nodes=1, iterations=solution.iterations)
+                bound = min(max(node.bound, solution.bound), board.upper)
+                gains.append(max(bound - node.bound, 0.05))
+                if bound <= board.upper - 1:
+                    heapq.heappush(queue, _Node(bound, next(numbers), windows, solution))
+            pseudocosts.learn(operation, math.sqrt(gains[0] * gains[1]))
+        board.prove(math.ceil(queue[0].bound) if queue else board.upper)
+
+
+def _moments(chains: Chains, node: _Node) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """Each start's mean and standard deviation in the LP, or in its window where the LP solver failed."""
+    earliest, latest = node.windows
+    if not node.solution.support:
+        return (earliest + latest) / 2, (latest - earliest) / 4
+    mean, square = np.zeros((2, len(earliest)))
+    for column, weight in node.solution.support:
+        own = slice(chains.first[column.job], chains.first[column.job + 1])
+        offset = column.starts - earliest[own]
+        mean[own] += weight * offset
+        square[own] += weight * offset**2
+    return earliest + mean, np.sqrt((square - mean**2).clip(min=0))
+
+
+def _rounded(chains: Chains, centre: NDArray[np.float64]) -> Ints:
+    """The operations in the order of their mean starts, each as near its own as the others allow."""
+    duration = chains.duration[owners(chains)]
+    order = np.argsort(centre + duration / 2, kind="stable")
+    packed = np.cumsum(duration[order]) - duration[order]
+    idle = np.maximum.accumulate(np.rint(centre[order]).astype(np.int64) - packed)
+    starts = np.empty(len(order), np.int64)
+    starts[order] = packed + idle.clip(0, chains.horizon - duration.sum())
+    return starts[np.lexsort((starts, owners(chains)))]

@@ -1,0 +1,88 @@
+"""Solving either time-indexed formulation, or its LP alone, and reporting what comes of it."""
+
+import math
+from collections.abc import Callable
+
+from problems.radar import Radar
+from solvers import mip
+from solvers.linear import Model, Values
+from solvers.protocol import Context, Unsupported
+from solvers.radar.board import Board
+from solvers.radar.chains import Chains, Ints, as_chains, too_many_operations
+from solvers.radar.reduction import reduce
+
+_MOST_TERMS = 10**7
+_MOST_WEIGHT = 10**6
+
+
+def too_large(instance: Radar, count_terms: Callable[[Chains], int]) -> str | None:
+    if instance.work > instance.horizon:
+        return None
+    if reason := too_many_operations(instance, 10**5):
+        return reason
+    chains = reduce(as_chains(instance)).chains
+    if (terms := count_terms(chains)) > _MOST_TERMS:
+        return f"the model would have about {terms:,} nonzeros, more than {_MOST_TERMS:,}"
+    if max(chains.early.max(), chains.late.max()) > _MOST_WEIGHT:
+        return f"costs above {_MOST_WEIGHT:,} a time unit are beyond a MIP solver's tolerances"
+    return None
+
+
+def require_room(terms: int, context: Context) -> None:
+    if not mip.fits(terms, context):
+        raise Unsupported(f"a model of {terms:,} nonzeros does not fit in the memory limit")
+
+
+def solve_relaxation(model: Model, context: Context, backend: mip.Backend) -> float | None:
+    """The optimum of a model without integer variables, or None if time ran out."""
+    context.report_counters(variables=model.variable_count, rows=model.row_count)
+    result = mip.solve_lp(model, context) if backend == "highs" else mip.solve(model, context, backend)
+    if result.status in ("infeasible", "unbounded"):
+        raise RuntimeError(f"{backend} calls the LP of a feasible instance {result.status}")
+    if result.status != "optimal":
+        context.report_timeout()
+        return None
+    return result.objective
+
+
+def report_relaxation(bound: float, context: Context) -> None:
+    """It is not rounded up, so that gaps compare with the paper's."""
+    context.report_counters(root_bound=bound)
+    context.report_bound(max(0.0, mip.safe_bound(bound, integral=False)))
+
+
+def solve_integer(
+    model: Model,
+    decode: Callable[[Values], Ints],
+    board: Board,
+    backend: mip.Backend,
+    *,
+    elsewhere: float = math.inf,
+    seconds: float = math.inf,
+) -> None:
+    """`elsewhere` bounds the schedules that the model leaves out."""
+    context, counted = board.context, 0
+
+    def progress(nodes: int, bound: float, root_bound: float) -> None:
+        nonlocal counted
+        board.count(nodes=max(nodes - counted, 0))
+        counted = max(nodes, counted)
+        context.report_counters(root_bound=board.original(min(root_bound, elsewhere, board.upper)))
+        if bound > -math.inf:
+            board.prove(int(min(mip.safe_bound(bound, integral=True), elsewhere, board.upper)))
+
+    context.report_counters(variables=model.variable_count, rows=model.row_count)
+    result = mip.solve(
+        model,
+        context,
+        backend,
+        time_limit=seconds,
+        on_solution=lambda values: board.offer(decode(values)),
+        on_progress=progress,
+    )
+    if result.status == "infeasible" and elsewhere == math.inf:
+        raise RuntimeError(f"{backend} calls the model of a feasible instance infeasible")
+    progress(result.nodes, result.bound, result.root_bound)
+    # Above some millions, the margin in `safe_bound` is more than a unit.
+    if result.status == "optimal" and abs(result.bound - round(result.objective)) < 0.1:
+        board.prove(int(min(round(result.objective), elsewhere)))
