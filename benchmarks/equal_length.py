@@ -25,6 +25,9 @@ from pipeline.single import solve_one
 EXPERIMENT = yaml.safe_load((Path(__file__).parent.parent / "conf/experiment/equal_length.yaml").read_text())
 NAMES = {key.split("@")[1]: name for entry in EXPERIMENT["defaults"] for key, name in entry.items()}
 LADDER = [5, 10, 15, 20, 30, 50, 100, 200, 500, 1000, 2000, 5000, 10**4, 10**5, 10**6]
+LAST_CLIMB = 3.0
+"""After a run of so many seconds, the next size is not tried."""
+GENERAL = ("time_indexed", "cpsat", "preemptive_lp", "batching_cpsat")
 REGIMES = [
     {"duration": 10, "spread": 0.7, "slack": 0.25},
     {"duration": 3, "spread": 0.5, "slack": 0.1},
@@ -87,14 +90,19 @@ def climb(runs: Runs, key: str, solver: str, ladder: list[int]) -> Iterator[tupl
                 return
             times.append(seconds)
         yield jobs, sum(times) / len(times)
+        if max(times) > LAST_CLIMB:
+            return
 
 
 def sizes(runs: Runs, ladder: list[int]) -> None:
+    """A general model climbs one size beyond the thesis's algorithm at most, which shows the crossover."""
+    reached: dict[str, int] = {}
     for solver, entry in EXPERIMENT["solvers"].items():
         name = NAMES[f"solvers.{solver}"]
         for key in entry["generators"]:
-            steps = " ".join(f"{jobs}:{seconds:.3f}" for jobs, seconds in climb(runs, key, name, ladder))
-            print(f"{key:21}{name:36}{steps}", flush=True)
+            steps = list(climb(runs, key, name, ladder[: reached[key] + 1] if solver in GENERAL else ladder))
+            reached.setdefault(key, len(steps))
+            print(f"{key:21}{name:36}", *(f"{jobs}:{seconds:.3f}" for jobs, seconds in steps), flush=True)
 
 
 def auto(runs: Runs, jobs: int, regimes: list[Parameters]) -> None:
