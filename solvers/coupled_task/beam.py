@@ -1,9 +1,10 @@
 """One pass of the label search: a DP over sets of jobs, pruned by the relaxation's cost to go.
 
 Jobs are numbered by falling rate. A label is a set of jobs, whether its last one has opened a pair, and the
-least time for them. Three rules lose no optimum. The opener of a pair is the largest rate that fits: any
-other could trade places with it. Equal rates come in the order of their numbers. And once no job fits, the
-rest is sorted.
+least time for them. Four rules lose no optimum. The opener of a pair is the largest rate that fits: any
+other could trade places with it. Equal rates come in the order of their numbers. Once no job fits, the rest
+is sorted. And a smaller rate pays before a larger one only if, were they swapped, an opener between them
+would no longer fit: a job that is passed over must wait until the next opener is about to stop fitting.
 """
 
 from typing import NamedTuple
@@ -134,40 +135,53 @@ def _expand(
     born: int,
     table: NDArray[np.int32],
 ) -> int:
-    beta, grid, to_go, other_to_go, _ = guide
+    beta, grid, to_go, other_to_go, target = guide
     members, n, fitting = layer.members, len(beta), grid.fitting
     time, inherited, is_open = layer.time[label], layer.bound[label], _has(members, label, n)
     start = time + 2 + is_open
-    position, needs_opener = np.log(start / 2) / grid.step, not is_open
+    position = np.log(start / 2) / grid.step
     span = min(max(0, int(position) - 1), len(fitting) - 1) >> to_go.span_bits
-    owed = other_owed = 0.0
-    for job in range(n):
+    owed, other_owed, largest, largest_fitting = 0.0, 0.0, n, n
+    for job in range(n - 1, -1, -1):
         if not _has(members, label, job):
             owed, other_owed = owed + to_go.owed[span, job], other_owed + other_to_go.owed[span, job]
+            largest, largest_fitting = job, job if beta[job] * start <= FIT else largest_fitting
+    if not is_open and largest_fitting < n and inherited < limit:
+        born = _add(layer, label, largest_fitting, np.bool_(True), time, inherited, n, children, born, table)
+    forced, wait = largest < largest_fitting, -np.inf
+    if forced and largest_fitting < n and beta[largest_fitting] * target > 1:
+        forced, wait = False, -np.log(2 * beta[largest_fitting]) / grid.step - grid.growth[largest]
 
-    for job in range(n):
+    for job in range(largest, largest + 1 if forced else n):
         waits_for_twin = job > 0 and beta[job - 1] == beta[job] and not _has(members, label, job - 1)
         if waits_for_twin or _has(members, label, job):
             continue
-        if needs_opener and beta[job] * start <= FIT:
-            needs_opener = False
-            if inherited < limit:
-                born = _add(layer, label, job, np.bool_(True), time, inherited, n, children, born, table)
         end = position + grid.growth[job]
         cell = min(int(end), len(fitting) - 1)
         opener = fitting[cell]
         while opener < min(n, fitting[cell] + LAGS) and (opener == job or _has(members, label, opener)):
             opener += 1
         lag = lag_of(opener, fitting[cell])
-        bound = max(inherited, value_at(to_go.lines, cell, lag, end) + owed - to_go.owed[span, job])
+        # The relaxation sorts the tail, so there a job cannot be made to wait.
+        later = max(span, int(max(0.0, min(wait + grid.growth[job], grid.tail) - 1)) >> to_go.span_bits)
+        spans = span, span if job == largest else later
+        left = _still_owed(to_go.owed, owed, job, largest, spans)
+        bound = max(inherited, value_at(to_go.lines, cell, lag, end) + left)
         if bound < limit:
-            other = value_at(other_to_go.lines, cell, lag, end) + other_owed - other_to_go.owed[span, job]
-            bound = max(bound, other)
+            left = _still_owed(other_to_go.owed, other_owed, job, largest, spans)
+            bound = max(bound, value_at(other_to_go.lines, cell, lag, end) + left)
         if bound < limit:
             born = _add(
                 layer, label, job, np.bool_(False), start * (1 + beta[job]), bound, n, children, born, table
             )
     return born
+
+
+@inlined
+def _still_owed(owed: Floats, total: float, job: int, waiting: int, spans: tuple[int, int]) -> float:
+    """`total` without `job`, when the job `waiting` cannot come before the second of the spans."""
+    now, later = spans
+    return total - owed[now, job] + owed[later, waiting] - owed[now, waiting]
 
 
 @part

@@ -47,8 +47,9 @@ class Round(NamedTuple):
 
 ROUNDS = (
     Round(100, 4e-3, 5e-4, (300,)),
-    Round(150, 2e-3, 1e-4, (2_000, 15_000)),
-    Round(200, 1e-3, 3e-5, tuple(30_000 * 4**i for i in range(10))),
+    Round(150, 2e-3, 1.5e-4, (3_000,)),
+    Round(200, 1e-3, 6e-5, (6_000, 40_000, 300_000)),
+    Round(300, 5e-4, 2e-5, tuple(300_000 * 4**i for i in range(10))),
 )
 SMALL_ROUND = Round(0, 0, 1e-3, (20_000,))
 SMALL = 20

@@ -115,12 +115,15 @@ def _solve_head(
             if min(single, pair) < value[node, lag]:
                 value[node, lag], move[node, lag] = min(single, pair), SINGLE if single < pair else PAIR
         for lag in range(LAGS):
-            least, best = np.inf, 0
-            for job in range(n):
-                cost = _read(value, fitting, node + growth[job], fitting[node] + lag) - price[job]
-                if cost < least:
-                    least, best = cost, job
-            paying[node, lag], payer[node, lag] = least, best
+            paying[node, lag] = np.inf
+        for job in range(n):
+            to, share = _between(node + growth[job], len(value))
+            passed, passed_next = fitting[to] - fitting[node], fitting[to + 1] - fitting[node]
+            for lag in range(LAGS):
+                before, after = value[to, max(0, lag - passed)], value[to + 1, max(0, lag - passed_next)]
+                cost = before + share * (after - before) - price[job]
+                if cost < paying[node, lag]:
+                    paying[node, lag], payer[node, lag] = cost, job
 
 
 @kernel
