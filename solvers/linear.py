@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from ortools.math_opt import model_pb2
+from ortools.math_opt import model_pb2  # type: ignore[import-untyped]
 
 Indices = NDArray[np.int64]
 Values = NDArray[np.float64]

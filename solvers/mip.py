@@ -16,7 +16,7 @@ from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
-from ortools.math_opt import callback_pb2, model_parameters_pb2
+from ortools.math_opt import callback_pb2, model_parameters_pb2  # type: ignore[import-untyped]
 
 from problems.schedule import Pieces
 from solvers import highs_log

@@ -7,8 +7,8 @@ from datetime import timedelta
 from typing import Any, Literal
 
 import numpy as np
-from ortools.math_opt import callback_pb2, parameters_pb2, result_pb2, solution_pb2
-from ortools.math_opt.core.python import solver as mathopt
+from ortools.math_opt import callback_pb2, parameters_pb2, result_pb2, solution_pb2  # type: ignore[import-untyped]
+from ortools.math_opt.core.python import solver as mathopt  # type: ignore[import-untyped]
 
 from solvers.linear import Model, Values
 from solvers.protocol import Context

@@ -74,6 +74,8 @@ def _build(model: cp_model.CpModel, instance: Batching, bound: int, hint: Schedu
         model.add_exactly_one([*(batch[job] for batch in member), *absent])
         model.add(ends[job] <= min(horizon, int(jobs.deadline[job])))
 
+    capacity = instance.capacity if "bounded" in instance.traits() else None
+    shortest = min(duration)
     previous_end: Any = 0
     previous_used: Any = True
     for batch in member:
@@ -84,13 +86,13 @@ def _build(model: cp_model.CpModel, instance: Batching, bound: int, hint: Schedu
         if instance.mode == "serial":
             model.add(end == start + cp_model.LinearExpr.weighted_sum(batch, duration))
         else:
-            model.add(end >= start + min(duration) * used)
-        if "bounded" in instance.traits():
-            model.add(cp_model.LinearExpr.weighted_sum(batch, jobs.size.tolist()) <= instance.capacity * used)
+            model.add(end >= start + shortest * used)
+        if capacity:
+            model.add(cp_model.LinearExpr.weighted_sum(batch, jobs.size.tolist()) <= capacity * used)
         for job, literal in enumerate(batch):
             model.add(start >= release[job]).only_enforce_if(literal)
             model.add(ends[job] == end).only_enforce_if(literal)
-            if instance.mode == "parallel" and instance.common_duration is None:
+            if instance.mode == "parallel" and duration[job] > shortest:
                 model.add(end >= start + duration[job]).only_enforce_if(literal)
         previous_end, previous_used = end, used
 

@@ -12,6 +12,7 @@ import numpy as np
 from problems.batching import Batching
 from problems.schedule import Schedule
 from solvers.batching import scope
+from solvers.batching.greedy import report_start
 from solvers.machine.equal_length.labels import search
 from solvers.machine.equal_length.labels.model import Resource
 from solvers.protocol import Context
@@ -26,6 +27,8 @@ class Labels:
         return scope.labels(instance)
 
     def solve(self, instance: Batching, context: Context) -> None:
+        if len(instance.jobs) > search.QUICK_JOBS and report_start(instance, context).settled:
+            return
         search.solve(
             instance.objective,
             instance.columns,

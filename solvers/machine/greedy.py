@@ -170,6 +170,7 @@ def _list_schedule(instance: Machine, graph: Graph, priority: list[Any]) -> Sche
         job = heappop(ready)[1]
         if (end := machines.place(job, ready_at[job], limit[job])) is None:
             late.append(job)
+            continue
         for after in graph.successors.get(job, ()):
             ready_at[after] = max(ready_at[after], end)
             waiting[after] -= 1

@@ -65,7 +65,7 @@ class _Table:
     def value(self, state: Hashable) -> float:
         if state is None or state in self.choices:
             return self._known[state]
-        ranked = []
+        ranked: list[tuple[float, Option]] = []
         for option in self._program.options(state):
             if self._context.expired():
                 raise _Stopped

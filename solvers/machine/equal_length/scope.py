@@ -9,7 +9,7 @@ import numpy as np
 from problems.jobs import Columns, Objective
 from problems.machine import Machine
 from solvers.machine.equal_length.ordered import SUMS, priority_order
-from solvers.machine.general.costs import MAXIMA
+from solvers.machine.general.costs import MAXIMA, costs
 
 MOST_RECURSIVE = 300
 """The most jobs for a memoised recursion, which goes a few calls deeper with each."""
@@ -78,7 +78,12 @@ def _off_grid(instance: Machine) -> str | None:
 
 def unit_flow(instance: Machine) -> str | None:
     traits = ["releases", "deadlines", "weights", *["preemptive"] * (instance.machines == 1)]
-    return outside(instance, SUMS, traits, 10**5) or _off_grid(instance)
+    if reason := outside(instance, SUMS, traits, 10**5) or _off_grid(instance):
+        return reason
+    dearest = int(costs(instance.objective, instance.columns, slice(None), instance.horizon).max())
+    return (
+        "the costs are too large for the flow solver" if dearest * len(instance.jobs) ** 2 > 2**58 else None
+    )
 
 
 def preemptive_one_machine(instance: Machine) -> str | None:

@@ -142,6 +142,12 @@ def test_large_numbers_scale_the_optimum(name):
         assert_solves(Auto(), Machine(**data), scaled)
 
 
+def test_costs_beyond_the_flow_solver_go_to_the_labels():
+    instance = unit_jobs([(0, -(10**6), 4 * 10**9)] + [(0, 1, 1)] * 30, objective="weighted_tardiness")
+    assert "too large" in UnitFlow().declines(instance)
+    assert solve(Auto(), instance).objective == 4 * 10**9 * (10**6 + 1) + sum(range(31))
+
+
 def test_a_search_cut_short_keeps_a_valid_bound():
     instance = EqualLength(
         jobs=30, machines=3, sizes="any", objective="weighted_completion", spread=0.3

@@ -25,7 +25,9 @@ class Pricer:
 
     def __init__(self, jobs: Jobs, resource: Resource) -> None:
         self._jobs, self._resource = jobs, resource
-        self._packs = resource.machines >= PACKING_FROM and (jobs["size"] > 1).any() and not jobs["due"].any()
+        self._packs = (
+            resource.machines >= PACKING_FROM and bool((jobs["size"] > 1).any()) and not jobs["due"].any()
+        )
         self._unit = time_unit(jobs, resource)
         points, width = time_points(jobs, resource, dense=self._packs)
         self._work, count = paths.workspace(jobs, resource, len(points)), len(jobs)

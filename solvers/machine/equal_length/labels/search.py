@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,6 +20,8 @@ from solvers.protocol import Context
 Build = Callable[[Integers, Integers], Pieces]
 """Makes a schedule of each job's start and end."""
 
+QUICK_JOBS = 100
+"""With more jobs the first pass can take long, and a greedy schedule should come first."""
 FIRST_WIDTH = 4
 GROWTH = 4
 PRICING = 8
@@ -89,7 +91,8 @@ def _aligned(columns: Columns, deadline: Integers, resource: Resource) -> Column
     if resource.capacity > 1 or np.ptp(deadline) or deadline[0] >= NEVER // 2:
         return columns
     step = columns.duration + resource.setup
-    return columns._replace(release=columns.release + (deadline - columns.duration - columns.release) % step)
+    delay: Any = (deadline - columns.duration - columns.release) % step
+    return columns._replace(release=delay + columns.release)
 
 
 def _steps(

@@ -15,6 +15,7 @@ from solvers.machine.equal_length import scope
 from solvers.machine.equal_length.labels import search
 from solvers.machine.equal_length.labels.model import Resource
 from solvers.machine.general.placement import on_machines
+from solvers.machine.greedy import report_start
 from solvers.protocol import Context
 
 
@@ -27,6 +28,8 @@ class Labels:
         return scope.labels(instance)
 
     def solve(self, instance: Machine, context: Context) -> None:
+        if len(instance.jobs) > search.QUICK_JOBS and report_start(instance, context).settled:
+            return
         jobs = instance.columns
         search.solve(
             instance.objective,
