@@ -91,13 +91,15 @@ class ResultFolder:
     def results(self, everything: bool = False) -> pl.DataFrame:
         """One row a finished run of the config; with `everything`, of earlier configs too."""
         if not self._derived:
-            return results_frame(self.plan, self._records, everything)
+            return results_frame(self.plan, read_records(self.path / RUNS), everything)
         frame = pl.read_parquet(self.path / RESULTS, glob=False)
         return frame if everything or frame["current"].all() else frame.filter("current")
 
     def pending(self) -> pl.DataFrame:
         """The labels, parameters and limits of the planned runs that have no result yet."""
-        return pending_frame(self.plan, self._records.select("instance_id", "solver_id", "seed"))
+        return pending_frame(
+            self.plan, read_records(self.path / RUNS, ["run_id", "instance_id", "solver_id", "seed"])
+        )
 
     def instance(self, instance_id: str) -> Instance:
         entry = self._instances[instance_id]
@@ -115,10 +117,6 @@ class ResultFolder:
     def log(self, run_id: str) -> str:
         """What a failed run printed."""
         return self._details(run_id).get("log", "")
-
-    @cached_property
-    def _records(self) -> pl.DataFrame:
-        return read_records(self.path / RUNS)
 
     @cached_property
     def _derived(self) -> dict[str, Any]:

@@ -9,6 +9,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from pydantic_core import from_json
+
 from pipeline.identity import run_id
 from pipeline.limits import Limits
 from pipeline.store.disk import replacing
@@ -104,7 +106,7 @@ class Plan:
     def read(cls, path: Path) -> "Plan":
         with path.open("rb") as file:
             head = json.loads(next(file))
-            instances = [InstanceEntry(*json.loads(line)) for line in file]
+            instances = [InstanceEntry(*from_json(line)) for line in file]
         solvers = [SolverEntry(**entry | {"limits": Limits(**entry["limits"])}) for entry in head["solvers"]]
         return cls(head["base"], head["seeds"], solvers, instances)
 

@@ -25,6 +25,7 @@ SCHEMA: dict[str, Any] = {
     **dict.fromkeys(["trace_time", "trace_objective", "trace_bound"], pl.List(pl.Float64)),
 }
 """The fixed columns. Generator parameters, features, solver parameters and counters follow them."""
+_KEY = ["_instance", "_solver", "seed"]
 
 
 def labels(plan: Plan) -> tuple[pl.DataFrame, pl.DataFrame]:
@@ -59,25 +60,33 @@ def labels(plan: Plan) -> tuple[pl.DataFrame, pl.DataFrame]:
 
 
 def results_frame(plan: Plan, records: pl.DataFrame, everything: bool) -> pl.DataFrame:
-    """The runs in the plan's order; with `everything`, also those that only earlier configs asked for."""
+    """The runs in the plan's order; with `everything`, also those that only earlier configs asked for.
+
+    `records` is emptied column by column, so that a million runs are never held twice.
+    """
     current = _planned(plan).with_columns(current=True)
-    placed = records.join(_numbers(plan.instances, "instance"), on="instance_id")
-    placed = placed.join(_numbers(plan.solvers, "solver"), on="solver_id")
-    placed = placed.join(current, on=_KEY, how="left" if everything else "inner")
+    placed = _placed(plan, records).join(current, on=_KEY, how="left" if everything else "inner").sort(_KEY)
     frame = _labelled(plan, placed.with_columns(pl.col("current").fill_null(False)))
+    for name in records.columns:
+        column = records.drop_in_place(name)
+        if name not in frame.columns and not name.startswith("details_"):
+            frame = frame.with_columns(column.gather(placed["_record"]))
     frame = frame.with_columns(_counters(frame))
-    internal = {*SCHEMA, *_KEY, "counter_names", "counter_values", "details_start", "details_length"}
+    internal = {*SCHEMA, *_KEY, "_record", "counter_names", "counter_values"}
     return frame.select(*SCHEMA, *(name for name in frame.columns if name not in internal))
 
 
 def pending_frame(plan: Plan, records: pl.DataFrame) -> pl.DataFrame:
     """The labels of the planned runs that have no record."""
-    done = records.join(_numbers(plan.instances, "instance"), on="instance_id")
-    done = done.join(_numbers(plan.solvers, "solver"), on="solver_id")
-    return _labelled(plan, _planned(plan).join(done, on=_KEY, how="anti")).drop(_KEY[:2])
+    pending = _planned(plan).join(_placed(plan, records), on=_KEY, how="anti")
+    return _labelled(plan, pending.sort(_KEY)).drop(_KEY[:2])
 
 
-_KEY = ["_instance", "_solver", "seed"]
+def _placed(plan: Plan, records: pl.DataFrame) -> pl.DataFrame:
+    """Each record's row, with the positions of its instance and solver in the plan."""
+    keys = records.select("instance_id", "solver_id", "seed").with_row_index("_record")
+    keys = keys.join(_numbers(plan.instances, "instance"), on="instance_id")
+    return keys.join(_numbers(plan.solvers, "solver"), on="solver_id").select("_record", *_KEY)
 
 
 def _numbers(entries: Sequence[Any], kind: str) -> pl.DataFrame:
@@ -103,7 +112,6 @@ def _planned(plan: Plan) -> pl.DataFrame:
 
 def _labelled(plan: Plan, runs: pl.DataFrame) -> pl.DataFrame:
     instances, solvers = labels(plan)
-    runs = runs.drop("instance_id", "solver_id", strict=False).sort(_KEY)
     return runs.with_columns(*instances[runs["_instance"]], *solvers[runs["_solver"]])
 
 
@@ -122,7 +130,7 @@ def _frame(
     fixed: dict[str, list[Any]], extras: list[dict[str, Any]], owner: str, taken: Collection[str]
 ) -> pl.DataFrame:
     columns = [pl.Series(name, values, SCHEMA[name]) for name, values in fixed.items()]
-    flat = [_flatten(extra) for extra in extras]
+    flat = [_flatten(extra) if dict in map(type, extra.values()) else extra for extra in extras]
     used = set(taken)
     for name in dict.fromkeys(name for extra in flat for name in extra):
         used.add(column := _free(name, owner, used))
