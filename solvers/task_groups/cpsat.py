@@ -45,7 +45,7 @@ class Model:
         self.lab, self.cp = lab, cp_model.CpModel()
         every = range(len(lab.groups.length))
         self.start = [self._start(group) for group in every]
-        self._objective = sum(self._cost(group) for group in every)
+        self._objective = cp_model.LinearExpr.sum([self._cost(group) for group in every])
         self._choices: dict[int, list[cp_model.IntVar]] = {}
         self._share_machines()
         for group, (low, high) in enumerate(pairwise(lab.successors.first)):
@@ -92,20 +92,20 @@ class Model:
         self.cp.add(start == calendar.cycle * self.cp.new_int_var(first, last, "") + phase)
         return start
 
-    def _cost(self, group: int) -> cp_model.LinearExprT:
+    def _cost(self, group: int) -> cp_model.LinearExpr:
         groups, start = self.lab.groups, self.start[group]
         ideal_from, ideal_to = int(groups.ideal_from[group]), int(groups.ideal_to[group])
         sides = (
             (int(groups.early_cost[group]), ideal_from - start, ideal_from - int(groups.earliest[group])),
             (int(groups.late_cost[group]), start - ideal_to, int(groups.latest[group]) - ideal_to),
         )
-        cost: cp_model.LinearExprT = 0
+        terms = []
         for coefficient, deviation, most in sides:
             if coefficient and most > 0:
                 hinge = self.cp.new_int_var(0, most, "")
                 self.cp.add(hinge >= deviation)
-                cost += coefficient * hinge
-        return cost
+                terms.append(coefficient * hinge)
+        return cp_model.LinearExpr.sum(terms)
 
     def _share_machines(self) -> None:
         members: list[list[cp_model.IntervalVar]] = [[] for _ in self.lab.pools.capacity]

@@ -111,11 +111,11 @@ def ready_time(line: Timeline, predecessors: Lists, group: int) -> int:
 @part
 def place_nearest(line: Timeline, calendar: Calendar, predecessors: Lists, group: int) -> bool:
     """Place the group as near to its preferred start as it fits, rather later than earlier."""
-    own, forwards = line.groups[group], np.int64(1)
+    own = line.groups[group]
     ready = ready_time(line, predecessors, group)
-    start = nearest_fit(line, calendar, group, max(own.preferred, ready), own.latest, forwards)
+    start = nearest_fit(line, calendar, group, max(own.preferred, ready), own.latest, 1)
     limit = max(ready, 2 * own.preferred - start + 1)
-    earlier = nearest_fit(line, calendar, group, min(own.preferred, own.latest), limit, -forwards)
+    earlier = nearest_fit(line, calendar, group, min(own.preferred, own.latest), limit, -1)
     if earlier != FAR:
         start = earlier
     if start != FAR:

@@ -40,14 +40,14 @@ class Lab(NamedTuple):
 
 def build(instance: TaskGroups) -> Lab | None:
     """None if windows, rests and precedences alone leave some group no start."""
-    count, groups = len(instance.groups), instance.groups
+    groups = instance.groups
     before: list[list[int]] = [[] for _ in groups]
     after: list[list[int]] = [[] for _ in groups]
     for one, other in sorted(set(instance.precedences)):
         before[other].append(one)
         after[one].append(other)
-    columns = np.array([_describe(group) for group in groups], np.int64).T.copy()
-    table, calendar = Groups(*columns, np.full(count, -FAR), np.full(count, FAR)), calendar_of(instance)
+    columns = np.array([(*_describe(group), -FAR, FAR) for group in groups], np.int64).T.copy()
+    table, calendar = Groups(*columns), calendar_of(instance)
     if not _tighten(table, calendar, before, after):
         return None
     return Lab(

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from problems.machine import Machine
+from solvers.engine.lean import inlined
 from solvers.jit import expired, kernel
 from solvers.machine.tails import scope
 from solvers.machine.tails.minimax import (
@@ -43,15 +44,16 @@ class Bllrk:
 
 def bllrk(jobs: Minimax, timer: NDArray[np.float64]) -> Pieces:
     ordered, number = by_release(jobs)
-    pieces = _schedule(ordered, room_for(2 * len(number)), timer)
+    room = room_for(2 * len(number))
+    pieces = first_of(room, _schedule(ordered, room, timer))
     return pieces._replace(job=number[pieces.job])
 
 
 @kernel
-def _schedule(jobs: Minimax, pieces: Pieces, timer: NDArray[np.float64]) -> Pieces:
+def _schedule(jobs: Minimax, pieces: Pieces, timer: NDArray[np.float64]) -> int:
+    """Fill in the pieces, and return their number."""
     members = np.arange(len(jobs.duration))
-    used = none = np.int64(0)
-    pending = _blocks(jobs, members, none, len(members))
+    used, pending = 0, _blocks(jobs, members, members[0], len(members))
     while pending:
         low, high, start, end = pending.pop()
         cheapest, least = low, TOO_LATE
@@ -60,7 +62,7 @@ def _schedule(jobs: Minimax, pieces: Pieces, timer: NDArray[np.float64]) -> Piec
             if price < least:
                 cheapest, least = position, price
         if least == TOO_LATE or expired(timer):
-            return first_of(pieces, none)
+            return 0
         job = members[cheapest]
         for position in range(cheapest, high - 1):
             members[position] = members[position + 1]
@@ -70,7 +72,7 @@ def _schedule(jobs: Minimax, pieces: Pieces, timer: NDArray[np.float64]) -> Piec
             start = busy_until
             pending.append(block)
         used = _fill(pieces, used, job, start, end)
-    return first_of(pieces, used)
+    return used
 
 
 @kernel
@@ -89,7 +91,7 @@ def _blocks(jobs: Minimax, members: Ints, low: int, high: int) -> list[tuple[int
     return blocks
 
 
-@kernel
+@inlined
 def _fill(pieces: Pieces, used: int, job: int, start: int, end: int) -> int:
     if start == end:
         return used

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from problems.machine import NEVER, Machine
 from problems.schedule import Schedule
+from solvers.engine.lean import inlined
 from solvers.jit import kernel
 from solvers.protocol import Context
 
@@ -101,7 +102,7 @@ def conclude_on_one_machine(context: Context, pieces: Pieces, jobs: int) -> None
     conclude(context, Schedule(job=pieces.job, machine=0, start=pieces.start, end=pieces.end))
 
 
-@kernel
+@inlined
 def cost(jobs: Minimax, job: int, end: int) -> int:
     return end + jobs.tail[job] if end <= jobs.deadline[job] else TOO_LATE
 
@@ -110,7 +111,6 @@ def room_for(count: int) -> Pieces:
     return Pieces(np.empty(count, np.int64), np.empty(count, np.int64), np.empty(count, np.int64))
 
 
-@kernel
 def first_of(pieces: Pieces, count: int) -> Pieces:
     return Pieces(pieces.job[:count], pieces.start[:count], pieces.end[:count])
 

@@ -21,7 +21,8 @@ from solvers.machine.tails import scope
 from solvers.machine.tails.timetable import Share, timetable
 from solvers.protocol import Context, Unsupported
 
-Ints, Floats = NDArray[np.int64], NDArray[np.float64]
+Ints = NDArray[np.int64]
+Floats = NDArray[np.float64]
 
 TICKS = 2**64
 """A time unit in `timetable`."""
@@ -98,8 +99,12 @@ class PreemptiveLp:
 def _problem(instance: Machine) -> _Problem:
     jobs = instance.columns
     tail = -jobs.due if instance.objective == "max_lateness" else jobs.tail
+    kind: NDArray[np.intp]
     if instance.identical:
-        time, kind = jobs.duration[:, None].astype(np.float64), np.zeros(min(instance.machines, len(tail)))
+        time, kind = (
+            jobs.duration[:, None].astype(np.float64),
+            np.zeros(min(instance.machines, len(tail)), np.intp),
+        )
     elif instance.durations is not None:
         distinct, kind = np.unique(instance.durations, axis=1, return_inverse=True)
         time = distinct.astype(np.float64)

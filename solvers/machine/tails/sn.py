@@ -68,15 +68,17 @@ def sn(jobs: Minimax) -> Pieces:
     tree, release = build(ordered), ordered.release
     # Memory that is let go is used again, which at a million jobs is quicker than asking the system for more.
     del ordered
-    job, start, end = _schedule(tree, release, queue, room_for(2 * len(order)))
+    room = room_for(2 * len(order))
+    job, start, end = first_of(room, _schedule(tree, release, queue, room))
     return Pieces(number[job[::-1]], start[::-1], end[::-1])
 
 
 @kernel
-def _schedule(tree: Ints, release: Ints, queue: _Queue, pieces: Pieces) -> Pieces:
-    count, root = len(release), np.int64(1)
+def _schedule(tree: Ints, release: Ints, queue: _Queue, pieces: Pieces) -> int:
+    """Fill in the pieces, the last first, and return their number."""
+    count, root = len(release), 1
     firsts = np.empty(count, np.int64)
-    blocks = admitted = used = none = np.int64(0)
+    blocks = admitted = used = 0
     time = tree[root, END]
     while tree[root, WORK]:
         if blocks == 0:
@@ -90,7 +92,7 @@ def _schedule(tree: Ints, release: Ints, queue: _Queue, pieces: Pieces) -> Piece
             admitted += 1
         job = cheapest_from(tree, first)
         if job == NO_JOB:
-            return first_of(pieces, none)
+            return 0
         whole = time - tree[leaf(tree, job), WORK]
         split, origin = end_after(tree, job)
         if split > whole:
@@ -102,4 +104,4 @@ def _schedule(tree: Ints, release: Ints, queue: _Queue, pieces: Pieces) -> Piece
             used += 1
             decrease(tree, job, time - start)
             time = start
-    return first_of(pieces, used)
+    return used
