@@ -34,9 +34,9 @@ def plan(part: str, runs: Runs, short: bool) -> Iterator[tuple[str, Solver, sche
     if part == "bib":
         from solvers.radar.tia import Tia
 
-        for instance in RadarBib().generate(0):
-            yield "bib auto", Auto(), instance, Limits(10)
-            yield "bib tia", Tia(), instance, Limits(30 * factor)
+        for bib in RadarBib().generate(0):
+            yield "bib auto", Auto(), bib, Limits(10)
+            yield "bib tia", Tia(), bib, Limits(30 * factor)
         return
     classes: dict[tuple[Any, ...], list[schedlab.Instance]] = {}
     for instance in schedlab.instances("experiment=radar_paper"):
@@ -102,7 +102,7 @@ def summarise(record: Path) -> None:
     bib = runs.filter(part.str.starts_with("bib"))
     if len(bib):
         print(bib.select("part", "instance", "proven", "objective", "bound", "time"))
-        tia, auto = (bib.filter(part == name)["time"].sum() for name in ("bib tia", "bib auto"))
+        tia, auto = (sum(bib.filter(part == name)["time"]) for name in ("bib tia", "bib auto"))
         print(f"radar_tia takes at least {tia / auto:.0f} times as long as auto")
 
 

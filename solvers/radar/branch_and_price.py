@@ -69,7 +69,7 @@ class BranchAndPrice:
             if root.converged:
                 _search(board, _Node(root.bound, 0, windows, root))
             board.close()
-        else:
+        elif root.converged:
             context.report_bound(reduction.original(root.bound))
 
 

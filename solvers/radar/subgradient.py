@@ -88,7 +88,7 @@ def ascend(
     )
     batch.starts.fill(0)
     mean, moments = floats(np.array(prices)[lanes].T), np.zeros((2, len(latest), LANES), np.float32)
-    smoothing = 1 - 1 / max(10.0, 1.2 * (chains.size @ chains.duration) / len(latest))
+    smoothing = 1 - 1 / max(10.0, 1.2 * int(chains.size @ chains.duration) / len(latest))
     _ascend(
         chains, batch, mean, moments[0], moments[1], floats(np.resize(steps, LANES)), pace, smoothing, timer
     )

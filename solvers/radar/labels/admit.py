@@ -28,7 +28,7 @@ def admit(
     for offer in buckets.order[:size]:
         source, move, row = at(offers.parent[offer] & ring), offers.move[offer], at((first + kept) & ring)
         step = chains.duration[move] if move < jobs else 1
-        base, limit, same = np.int64(offers.cost[offer]), 0, True
+        base, limit, same = int(offers.cost[offer]), 0, True
         for job in range(jobs):
             done = rows[source, at(DONE + job)] + (job == move)
             slack = period[job] if job == move else rows[source, at(DONE + jobs + job)]
@@ -126,6 +126,6 @@ def _sort(items: Small, size: int, keys: Small, tally: Small, out: Small) -> Non
     for key in range(classes):
         tally[key + 1] += tally[key]
     for item in items[:size]:
-        key = at((keys[at(item)] - low) >> shift)
-        out[at(tally[key])] = item
-        tally[key] += 1
+        own = at((keys[at(item)] - low) >> shift)
+        out[at(tally[own])] = item
+        tally[own] += 1

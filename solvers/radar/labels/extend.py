@@ -45,7 +45,7 @@ def extend(
                     continue
                 # What it costs all jobs to wait for so long is the same for all moves of this length.
                 if waited_cost < 0:
-                    waited_cost, waited_rest = np.int64(rows[row, COST]), -guide.unsold[time]
+                    waited_cost, waited_rest = int(rows[row, COST]), -guide.unsold[time]
                     for job in range(jobs):
                         count, left = rows[row, at(DONE + job)], rows[row, at(DONE + jobs + job)] - step
                         waited_cost += late[job] * max(-left, 0) * (count < total[job])
@@ -77,9 +77,9 @@ def _select(offers: Offers, size: int, width: int) -> int:
     for offer in range(size):
         low, high = min(low, bounds[offer]), max(high, bounds[offer])
     while low < high:
-        middle, count = np.int32((low + high) // 2), 0
+        middle, count = (low + high) // 2, 0
         for offer in range(size):
-            count += bounds[offer] <= middle
+            count += bounds[offer] <= np.int32(middle)
         if count > width:
             high = middle
         else:
