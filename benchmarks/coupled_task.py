@@ -36,6 +36,7 @@ def main() -> None:
         proven=of("labels", "status") == "optimal",
         gap=100 * (1 - of("labels", "bound") / best),
         seconds=of("labels", "time"),
+        cpu_seconds=of("labels", "cpu_time"),
         heuristic_ms=1000 * of("constructive", "time"),
         paper_bound=100 * (1 - of("lower_bound", "bound") / best),
         **{start: 100 * (of(start, "objective") / best - 1) for start in ("constructive", "lpt", "spt")},
@@ -44,7 +45,7 @@ def main() -> None:
         pl.len(),
         pl.sum("proven"),
         pl.mean("gap", "seconds", "constructive", "lpt", "spt", "paper_bound"),
-        pl.max("seconds", "heuristic_ms").name.prefix("max_"),
+        pl.max("seconds", "cpu_seconds", "heuristic_ms").name.prefix("max_"),
         worse=(pl.col("constructive") < -1e-9).sum(),
     )
     print("Gaps are in %, those of the paper's methods to the label search's schedule.")

@@ -26,7 +26,7 @@ EMPTY = -1
 
 
 class Guide(NamedTuple):
-    """A label has the better of two bounds, from two sets of prices."""
+    """A label has the better of two bounds. Their grids may differ in the tail; `grid` has the earlier."""
 
     beta: Floats
     grid: Grid

@@ -72,18 +72,16 @@ def _under(
 @lean
 def _fill_tail(grid: Grid, price: Floats, table: CostToGo, timer: Floats) -> None:
     lines, overdue, span_bits = table
-    last, lag, plus_two = len(lines) - 1, np.int64(0), grid.plus_two
+    last, lag = len(lines) - 1, np.int64(0)
     # Adding time is convex in the position, and lies this far below its chord at most.
     sag = grid.step / 32
     for rank in range(len(price) - 1, -1, -1):
         if expired(timer):
             return
         job = grid.tail_order[rank]
-        growth, earned = grid.growth[job], price[job]
+        later, growth, earned = grid.plus[grid.tail_wait[job]], grid.tail_growth[job], price[job]
         for cell in range(grid.tail, last):
-            start, end = cell + growth, cell + 1 + growth
-            if rank >= grid.tail_openers:
-                start, end = max(cell, plus_two[cell] - sag) + growth, plus_two[cell + 1] - sag + growth
+            start, end = max(cell, later[cell] - sag) + growth, later[cell + 1] - sag + growth
             left, right = _under(lines, min(int(start), last), lag, lag, start, end)
             lines[cell, lag, LEFT] = min(lines[cell, lag, LEFT], left - earned)
             lines[cell, lag, RIGHT] = min(lines[cell, lag, RIGHT], right - earned)
@@ -99,13 +97,13 @@ def _fill_head(grid: Grid, price: Floats, opening_price: Floats, table: CostToGo
     fitting, growth = grid.fitting, grid.growth
     paying, lefts, rights = lines.copy(), np.empty(n), np.empty(n)
 
-    for cell in range(min(int(grid.plus_three[grid.tail]) + 1, last - 1), -1, -1):
+    for cell in range(min(int(grid.plus[3, grid.tail]) + 1, last - 1), -1, -1):
         if expired(timer):
             return False
         for lag in range(LAGS if cell < grid.tail else 0):
             opener = fitting[cell] + lag
             for pair in range(2 if opener < n else 1):
-                later, earned = (grid.plus_three, opening_price[opener]) if pair else (grid.plus_two, 0.0)
+                later, earned = grid.plus[2 + pair], opening_price[opener] if pair else 0.0
                 start, end = later[cell] - sag, later[cell + 1] - sag
                 to = min(int(start), last)
                 lags = lag_of(opener + pair, fitting[to]), lag_of(opener + pair, fitting[min(to + 1, last)])

@@ -28,30 +28,37 @@ class Grid(NamedTuple):
     """By node: the cost of that makespan. The last node lies beyond the target."""
     fitting: Ints
     """By node: the first job that can open a pair then."""
-    plus_two: Floats
-    """By node: the position two time units later."""
-    plus_three: Floats
+    plus: Floats
+    """By a number of time units up to 3, and by node: the position that much later."""
     growth: Floats
     """By job: how far its second task moves the position."""
     tail: int
-    """The first node of the tail. It starts early if a step of the grid outgrows a first task and a delay."""
+    """The first node of the tail."""
     tail_order: Ints
-    """The jobs that can still open a pair in the tail, which are then taken to need no first task and no
-    delay, followed by the others."""
-    tail_openers: int
+    tail_wait: Ints
+    """By job: the time that it takes in the tail before it grows by `tail_growth`."""
+    tail_growth: Floats
 
 
-def make_grid(beta: Floats, target: float, step: float, headroom: float = 1.0) -> Grid:
+def make_grid(beta: Floats, target: float, step: float, headroom: float = 1.0, late_openers: int = 0) -> Grid:
+    """The tail starts when no job fits, or just `late_openers` jobs that fit up to the target, or when a
+    step of the grid outgrows a first task and a delay.
+
+    A job that can open a pair in the tail costs at least its growth without any wait, which is best done
+    first. It also costs at least one time unit at the end, which is more if it fits up to the target.
+    """
     position = np.arange(math.ceil(math.log(headroom * target / 2) / step) + 3)
-    time = 2 * np.exp(step * position)
+    time, growth = 2 * np.exp(step * position), np.log1p(beta) / step
     fitting = np.searchsorted(-beta, -FIT * (1 + 1e-13) / (time + 2))
-    plus_two, plus_three = (np.log((time + units) / 2) / step for units in (2, 3))
-    in_tail = (fitting == len(beta)) | (plus_two < position + 1.01)
-    tail = int(in_tail.argmax()) if in_tail.any() else len(time) - 1
-    openers = len(beta) - int(fitting[tail]) if in_tail.any() else 0
-    order = np.roll(np.arange(len(beta)), openers)
-    growth = np.log1p(beta) / step
-    return Grid(step, cost_of(time, target), fitting, plus_two, plus_three, growth, tail, order, openers)
+    plus = position + np.log1p(np.arange(4)[:, None] / time) / step
+    always_fits = beta * target <= 1
+    in_tail = (fitting >= len(beta) - min(late_openers, always_fits.sum())) | (plus[2] < position + 1.01)
+    in_tail[-1] = True
+    tail = int(in_tail.argmax())
+    wait = np.where(np.arange(len(beta)) < fitting[tail], 2, always_fits.astype(np.int64))
+    order = np.concatenate([np.flatnonzero(wait == units) for units in (0, 2, 1)])
+    tail_growth = np.where(wait == 1, 0, growth)
+    return Grid(step, cost_of(time, target), fitting, plus, growth, tail, order, wait, tail_growth)
 
 
 def cost_of(makespan: Floats | float, target: float) -> Floats:

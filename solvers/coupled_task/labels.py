@@ -35,6 +35,7 @@ MOST_JOBS_TO_SEARCH = 5000
 MOST_CELLS = 500_000
 HEADROOM = 1.3
 """Smoothing spreads the makespan; on a grid that ended at the target, prices would grow without limit."""
+LATE_OPENERS = 4
 LIBRARIES = 400 * 2**20
 
 
@@ -53,6 +54,9 @@ ROUNDS = (
 )
 SMALL_ROUND = Round(0, 0, 1e-3, (20_000,))
 SMALL = 20
+LARGE_ROUND = Round(0, 0, 2e-3, (200,))
+LARGE = 150
+"""From here on prices take long to improve, so a round without that comes first."""
 
 
 @dataclass(frozen=True)
@@ -65,11 +69,12 @@ class LabelSearch:
 
     def solve(self, instance: CoupledTask, context: Context) -> None:
         state, n = _Search(instance, context), len(instance.jobs)
-        if n > MOST_JOBS_TO_SEARCH:
+        if n > MOST_JOBS_TO_SEARCH or state.bound >= state.makespan * (1 - MARGIN):
             return
         bytes_a_label = 2 * (9 * n + 16 * (n // WORD + 5) + 32)
         widest = max(1, (context.memory - LIBRARIES) // bytes_a_label)
-        for plan in (SMALL_ROUND, *ROUNDS) if n <= SMALL else ROUNDS:
+        first = [SMALL_ROUND] if n <= SMALL else [LARGE_ROUND] if n >= LARGE else []
+        for plan in (*first, *ROUNDS):
             if (guide := state.guide(plan)) is None:
                 return
             # A pass costs about n^2 a label, so with many jobs they start out narrower.
@@ -89,14 +94,16 @@ class _Search:
         if len(order) <= MOST_JOBS_TO_SWAP:
             improve(order, self.beta, context.timer, SECONDS_A_JOB * len(order))
         self._accept(pair_greedily(order, self.beta))
-        context.report_bound(instance.p * max(equal_rates_bound(self.beta), _halved_bound(self.beta)))
+        self.bound = max(equal_rates_bound(self.beta), _halved_bound(self.beta))
+        context.report_bound(instance.p * self.bound)
         self.price: Floats | None = None
         self.priced_for = self.makespan
 
     def guide(self, plan: Round) -> Guide | None:
         """None if time runs out.
 
-        Prices that are best at time 0 can be poor late in the schedule, where the marginal ones are good.
+        Prices that are best at time 0 can be poor late in the schedule, where the marginal ones are good,
+        the more so with an early tail.
         """
         beta, target, timer = self.beta, self.makespan, self.context.timer
         marginal, doubt = marginal_prices(self.blocks, beta)
@@ -105,8 +112,10 @@ class _Search:
             grid = make_grid(beta, target, plan.price_grid, HEADROOM)
             price = improved_prices(grid, price, doubt, plan.price_steps, self.context)
             self.price, self.priced_for = price, target
-        grid = make_grid(beta, target, max(plan.bound_grid, math.log(target) / MOST_CELLS))
-        to_go, other_to_go = cost_to_go(grid, price, timer), cost_to_go(grid, marginal, timer)
+        step = max(plan.bound_grid, math.log(target) / MOST_CELLS)
+        to_go = cost_to_go(make_grid(beta, target, step), price, timer)
+        grid = make_grid(beta, target, step, late_openers=LATE_OPENERS)
+        other_to_go = cost_to_go(grid, marginal, timer)
         return Guide(beta, grid, to_go, other_to_go, target) if to_go and other_to_go else None
 
     def run_pass(self, guide: Guide, width: int) -> bool:
@@ -119,10 +128,10 @@ class _Search:
                 blocks.append(Block(job, next(jobs)) if result.opener[job] else Block(ALONE, job))
             self._accept(blocks)
         self.labels += result.labels
-        bound = min(self.makespan, makespan_of(result.least_cut, guide.target))
+        self.bound = max(self.bound, min(self.makespan, makespan_of(result.least_cut, guide.target)))
         self.context.report_counters(labels=self.labels, width=width)
-        self.context.report_bound(self.instance.p * bound * (1 - 2 * MARGIN))
-        return bound >= self.makespan * (1 - MARGIN)
+        self.context.report_bound(self.instance.p * self.bound * (1 - 2 * MARGIN))
+        return self.bound >= self.makespan - self.instance.tolerance(self.makespan) / 2
 
     def _accept(self, blocks: list[Block]) -> None:
         self.blocks, self.makespan = blocks, makespan(blocks, self.beta)

@@ -93,8 +93,8 @@ def _solve_tail(grid: Grid, price: Floats, value: Floats, taken: NDArray[np.bool
     for rank in range(len(price) - 1, -1, -1):
         job = grid.tail_order[rank]
         for node in range(grid.tail, len(value) - 2):
-            start = grid.plus_two[node] if rank >= grid.tail_openers else node
-            to, share = _between(start + grid.growth[job], len(value))
+            start = grid.plus[grid.tail_wait[job], node]
+            to, share = _between(start + grid.tail_growth[job], len(value))
             cost = value[to] + share * (value[to + 1] - value[to]) - price[job]
             taken[rank, node - grid.tail] = cost < value[node]
             value[node] = min(value[node], cost)
@@ -105,13 +105,13 @@ def _solve_head(
     grid: Grid, price: Floats, opening_price: Floats, value: Floats, paying: Floats, move: Ints, payer: Ints
 ) -> None:
     n, fitting, growth = len(price), grid.fitting, grid.growth
-    for node in range(min(int(grid.plus_three[grid.tail]) + 1, len(value) - 3), -1, -1):
+    for node in range(min(int(grid.plus[3, grid.tail]) + 1, len(value) - 3), -1, -1):
         for lag in range(LAGS if node < grid.tail else 0):
             opener = fitting[node] + lag
-            single = _read(paying, fitting, grid.plus_two[node], opener)
+            single = _read(paying, fitting, grid.plus[2, node], opener)
             pair = np.inf
             if opener < n:
-                pair = _read(paying, fitting, grid.plus_three[node], opener + 1) - opening_price[opener]
+                pair = _read(paying, fitting, grid.plus[3, node], opener + 1) - opening_price[opener]
             if min(single, pair) < value[node, lag]:
                 value[node, lag], move[node, lag] = min(single, pair), SINGLE if single < pair else PAIR
         for lag in range(LAGS):
@@ -163,16 +163,16 @@ def _follow(
             opener = fitting[node] + lag
             mass[node] += at_block[node, lag]
             if move[node, lag] == SINGLE:
-                _spread(at_payer, fitting, grid.plus_two[node], opener, at_block[node, lag])
+                _spread(at_payer, fitting, grid.plus[2, node], opener, at_block[node, lag])
             elif move[node, lag] == PAIR:
                 openings[opener] += at_block[node, lag]
-                _spread(at_payer, fitting, grid.plus_three[node], opener + 1, at_block[node, lag])
+                _spread(at_payer, fitting, grid.plus[3, node], opener + 1, at_block[node, lag])
 
     for rank, job in enumerate(grid.tail_order):
         for node in range(len(mass) - 3, grid.tail - 1, -1):
             if mass[node] and taken[rank, node - grid.tail]:
-                start = grid.plus_two[node] if rank >= grid.tail_openers else node
-                to, share = _between(start + grid.growth[job], len(mass))
+                start = grid.plus[grid.tail_wait[job], node]
+                to, share = _between(start + grid.tail_growth[job], len(mass))
                 moved, mass[node] = mass[node], 0
                 uses[job] += moved
                 mass[to] += moved * (1 - share)

@@ -43,7 +43,7 @@ def test_bounds_are_valid_on_any_grid_and_for_any_prices(step):
         price, doubt = marginal_prices(pair_greedily(construct(beta), beta), beta)
         tuned = improved_prices(make_grid(beta, target, 0.01, 1.3), price, doubt, 25, context)
         noisy = price * [rng.uniform(0.9, 1.1) for _ in beta]
-        grid = make_grid(beta, target, step)
+        grid = make_grid(beta, target, step, late_openers=rng.choice([0, 2, 20]))
         guide = Guide(beta, grid, cost_to_go(grid, tuned, FOREVER), cost_to_go(grid, noisy, FOREVER), target)
 
         # The optimum is only just below the target, so a bound that is too high would prune it.
@@ -52,6 +52,14 @@ def test_bounds_are_valid_on_any_grid_and_for_any_prices(step):
         assert min(narrow.makespan, makespan_of(narrow.least_cut, target)) <= optimum * (1 + 1e-12)
         cut_passes += narrow.least_cut < np.inf
     assert cut_passes
+
+
+def test_openers_that_fit_to_the_very_end():
+    rng = random.Random(8)
+    for _ in range(40):
+        tiny = [10 ** rng.uniform(-3.5, -1.3) for _ in range(rng.randint(2, 6))]
+        instance = coupled(tiny + [rng.uniform(0.1, 0.3) for _ in range(10)])
+        assert_solves(LabelSearch(), instance, solve(GroupDp(), instance).objective)
 
 
 def test_the_uses_of_the_jobs_give_a_supergradient():
