@@ -67,7 +67,9 @@ def solve_integer(
         nonlocal counted
         board.count(nodes=max(nodes - counted, 0))
         counted = max(nodes, counted)
-        context.report_counters(root_bound=board.original(min(root_bound, elsewhere, board.upper)))
+        # No cost is negative, so a negative root bound is from before the first LP.
+        if root_bound >= 0:
+            context.report_counters(root_bound=board.original(min(root_bound, elsewhere, board.upper)))
         if bound > -math.inf:
             board.prove(int(min(mip.safe_bound(bound, integral=True), elsewhere, board.upper)))
 
