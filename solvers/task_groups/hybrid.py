@@ -1,8 +1,9 @@
-"""Task groups by annealing and CP-SAT in turns, each round with three times the work of the last.
+"""Task groups by annealing and CP-SAT in turns, in rounds of growing length.
 
-The annealing finds schedules, and CP-SAT, which starts from the best, proves. Work is counted in moves and in
-CP-SAT's deterministic time, so that runs repeat. The moves grow with the square of the groups: a large
-instance spends all its time in the first annealing.
+The annealing finds schedules, and CP-SAT, which starts from the best, proves: once from above, and once from
+below by unsatisfiable cores. Its LP relaxation is too weak to pay. Work is counted in moves and in CP-SAT's
+deterministic time, so that runs repeat. The moves grow with the square of the groups: a large instance spends
+all its time in the first annealing.
 """
 
 from dataclasses import dataclass
@@ -22,9 +23,10 @@ GLANCE = 0.05
 """With few groups, CP-SAT first gets this deterministic time, which mostly saves loading the annealing."""
 EFFORT = 20
 """The first round's moves, over the square of the groups."""
-WORK = 0.1
+WORK = 0.25
 """The first round's deterministic time."""
 GROWTH = 3
+"""A round has so many times the moves of the last. CP-SAT starts anew each time, so its work grows faster."""
 
 
 @dataclass(frozen=True)
@@ -40,29 +42,29 @@ class Hybrid:
             context.report_infeasible()
             return
         prover, count = _Prover(lab, context), len(instance.groups)
-        if count <= FEW_GROUPS and prover.settles(GLANCE, linearization=0, share=0.25):
+        if count <= FEW_GROUPS and prover.settles(GLANCE, False, share=0.25):
             return
         from solvers.task_groups.anneal import Annealing
 
-        annealing, scale = Annealing(instance, lab, context), 1
+        annealing, moves, work = Annealing(instance, lab, context), EFFORT * count**2, WORK
         while True:
             if prover.found:
                 annealing.adopt(*prover.found)
             # Without a schedule there may be none, and only CP-SAT can tell.
-            annealing.cool(EFFORT * scale * count**2, share=1.0 if annealing.best else 0.3)
+            annealing.cool(moves, share=1.0 if annealing.best else 0.3)
             if annealing.cost <= annealing.bound:
                 return
-            for linearization in (0, 1):
+            for cores in (False, True):
                 if context.remaining() < 0.01 * context.time_limit + 1e-3 * count:
                     context.report_timeout()
                     return
                 if annealing.best:
                     prover.model.start_from(annealing.best[0], int(annealing.cost))
-                if prover.settles(WORK * scale * (1 if annealing.best else count), linearization, share=0.7):
+                if prover.settles(work * (1 if annealing.best else count), cores, share=0.7):
                     return
                 if prover.found:
                     annealing.adopt(*prover.found)
-            scale *= GROWTH
+            moves, work = GROWTH * moves, 2 * GROWTH * work
 
 
 class _Prover:
@@ -78,14 +80,14 @@ class _Prover:
 
         return Model(self._lab)
 
-    def settles(self, work: float, linearization: int, share: float) -> bool:
+    def settles(self, work: float, cores: bool, share: float) -> bool:
         """Whether optimality or infeasibility is proven within this work and this share of the time left."""
         from solvers.cpsat import solve_model
 
         model, context = self.model, self._context
         parameters: dict[str, Any] = {"max_deterministic_time": work * context.threads}
         if context.threads == 1:
-            parameters["linearization_level"] = linearization
+            parameters |= {"linearization_level": 0, "optimize_with_core": cores}
         result = solve_model(
             model.cp, context, model.schedule, parameters, seconds=share * context.remaining()
         )
