@@ -39,6 +39,7 @@ def solve(options: Namespace) -> int:
             outcome = solve_one(
                 supervisor, instance, options.solver, _parameters(options), limits, options.seed
             )
+            _write_schedule(instance, outcome, options)
             print(
                 _as_json(instance, outcome) if options.json else _as_text(instance, outcome, limits),
                 flush=True,
@@ -46,7 +47,6 @@ def solve(options: Namespace) -> int:
             if outcome.status in FAILED:
                 failed = True
                 print(printable(outcome.log), end="", file=sys.stderr)
-            _write_schedule(instance, outcome, options)
     return int(failed)
 
 

@@ -16,6 +16,7 @@ from problems.registry import problem_names
 from tests.support import ROOT, solve
 
 CASES_A_SOLVER = 6
+SHIPPED_PROBLEMS = problem_names()  # before any test registers its own
 SOLVERS = sorted(path.stem for path in (ROOT / "conf" / "solver").glob("*.yaml") if path.stem != "command")
 
 
@@ -33,7 +34,7 @@ def cases(problem, kind):
 
 def accepted(solver):
     """A few small cases of each of the solver's problems, spread over those that it accepts."""
-    for problem in solver.problems or problem_names():
+    for problem in solver.problems or SHIPPED_PROBLEMS:
         own = [case for case in cases(problem, "small_cases") if not solver.declines(case[0])]
         assert own, f"{solver.name} accepts no small case of {problem}"
         yield from own[:: max(1, len(own) // CASES_A_SOLVER)]
