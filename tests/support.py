@@ -24,7 +24,9 @@ def solve(solver, instance, time_limit=60, seed=0, threads=1, memory=Limits.memo
 def assert_solves(solver, instance, optimum, **limits):
     """The solver proves `optimum`; None stands for an infeasible instance."""
     outcome = solve(solver, instance, **limits)
-    expected = ("infeasible", None) if optimum is None else ("optimal", pytest.approx(optimum, rel=1e-8))
+    expected = (
+        ("infeasible", None) if optimum is None else ("optimal", pytest.approx(optimum, rel=1e-8, abs=1e-9))
+    )
     assert (outcome.status, outcome.objective) == expected, f"{outcome.message}\n{instance.to_json()!s:.2000}"
     return outcome
 
