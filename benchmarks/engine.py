@@ -12,12 +12,15 @@ import schedlab
 
 SETTINGS = {
     "job_shop": [],
-    "preemptive": ["limits.time=20"],
-    "preemptive_heuristics": [],
+    "preemptive": ["limits.time=15"],
+    "preemptive_heuristics": ["limits.time=0.5"],
     "open_shop": ["limits.time=2"],
-    "hybrid_flow_shop": ["limits.time=1"],
+    "hybrid_flow_shop": [
+        "limits.time=1",
+        "generators.carlier_neron.names=[j10*,j15c5a*,j15c5b*,j15c5c*,j15c5d1,j15c5d2]",
+    ],
     "projects": ["limits.time=2"],
-    "setups": ["limits.time=4", "generators.square.replicates=1", "generators.tall.replicates=1"],
+    "setups": ["limits.time=2", "generators.square.replicates=1", "generators.tall.replicates=1"],
 }
 
 

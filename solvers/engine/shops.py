@@ -151,7 +151,7 @@ class _Cumulative(_Engine):
     edge_finding: bool = False
     extended_edge_finding: bool = False
     not_first: bool = False
-    energetic: bool = True
+    energetic: bool = False
     energetic_disjunctive: bool = False
 
     def _rules(self) -> int:
@@ -177,8 +177,12 @@ class RcpspEngine(_Cumulative):
     name: ClassVar[str] = "rcpsp_engine"
     problems: ClassVar[tuple[str, ...]] = ("rcpsp",)
 
+    edge_finding: bool = True
+
 
 @dataclass(frozen=True)
 class HybridFlowShopEngine(_Cumulative):
     name: ClassVar[str] = "hybrid_flow_shop_engine"
     problems: ClassVar[tuple[str, ...]] = ("hybrid_flow_shop",)
+
+    energetic: bool = True

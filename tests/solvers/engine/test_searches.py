@@ -55,9 +55,10 @@ PREEMPTIVE_RULES = [
     *({"propagation": name} for name in ("timetable", "disjunctive", "flow", "flow_edges", "flow_bounds")),
 ]
 FLAGS = "disjunctive fully_elastic partially_elastic edge_finding extended_edge_finding not_first energetic"
+PLAIN = {"edge_finding": False, "energetic": False}
 CUMULATIVE_RULES = [
-    {"energetic": False, "select": "deadline"},
-    *({"energetic": False, flag: True} for flag in [*FLAGS.split(), "energetic_disjunctive"]),
+    {**PLAIN, "select": "deadline"},
+    *({**PLAIN, flag: True} for flag in [*FLAGS.split(), "energetic_disjunctive"]),
     dict.fromkeys(FLAGS.split(), True),
 ]
 KINDS = {
@@ -159,9 +160,7 @@ def test_each_rule_saves_backtracks():
     machine = [{"edge_finding": False, "not_first": "none"}, {}, {"shaving": True}]
     counts = [backtracks(JobShopEngine(**rules), shops) for rules in machine]
     assert counts[0] > counts[1] > counts[2]
-    assert backtracks(RcpspEngine(energetic=False), projects) > backtracks(
-        RcpspEngine(energetic=True), projects
-    )
+    assert backtracks(RcpspEngine(**PLAIN), projects) > backtracks(RcpspEngine(energetic=True), projects)
 
 
 def test_derivations_shorten_dispatched_schedules():
@@ -191,7 +190,7 @@ def test_times_of_a_trillion_scale_the_optimum(kind):
 def test_what_the_rules_cannot_do_is_declined_with_the_reason():
     crowd = Rcpsp(capacities=[2], jobs=[{"duration": 1, "demands": [1]}] * 301)
     assert "301 activities share a resource" in RcpspEngine(energetic=True).declines(crowd)
-    assert RcpspEngine(energetic=False).declines(crowd) is None
+    assert RcpspEngine(**PLAIN).declines(crowd) is None
     vast = Rcpsp(capacities=[10**12], jobs=[{"duration": 10**12, "demands": [10**12]}] * 2)
     assert "coarser units" in RcpspEngine().declines(vast)
     jobs = [{"machines": [0], "durations": [1]}]
