@@ -70,10 +70,10 @@ def search(guide: Guide, makespan: float, width: int, timer: Floats) -> Pass:
 
     for size in range(n + 1):
         table[:] = EMPTY
-        born, cut = np.int64(0), np.inf
+        born, cut = 0, np.inf
         for label in range(count):
             if label % 64 == 0 and expired(timer):
-                least_cut, born = min(least_cut, layer.bound[:count].min()), np.int64(0)
+                least_cut, born = min(least_cut, layer.bound[:count].min()), 0
                 break
             end = _sorted_end(layer, label, beta)
             if end < makespan:
@@ -147,7 +147,7 @@ def _expand(
             owed, other_owed = owed + to_go.owed[span, job], other_owed + other_to_go.owed[span, job]
             largest, largest_fitting = job, job if beta[job] * start <= FIT else largest_fitting
     if not is_open and largest_fitting < n and inherited < limit:
-        born = _add(layer, label, largest_fitting, np.bool_(True), time, inherited, n, children, born, table)
+        born = _add(layer, label, largest_fitting, True, time, inherited, n, children, born, table)
     forced, wait = largest < largest_fitting, -np.inf
     if forced and largest_fitting < n and beta[largest_fitting] * target > 1:
         forced, wait = False, -np.log(2 * beta[largest_fitting]) / grid.step - grid.growth[largest]
@@ -171,9 +171,7 @@ def _expand(
             left = _still_owed(other_to_go.owed, other_owed, job, largest, spans)
             bound = max(bound, value_at(other_to_go.lines, cell, lag, end) + left)
         if bound < limit:
-            born = _add(
-                layer, label, job, np.bool_(False), start * (1 + beta[job]), bound, n, children, born, table
-            )
+            born = _add(layer, label, job, False, start * (1 + beta[job]), bound, n, children, born, table)
     return born
 
 
@@ -223,7 +221,7 @@ def _find(members: Ints, label: int, table: NDArray[np.int32]) -> int:
         while word < members.shape[1] and members[table[slot], word] == members[label, word]:
             word += 1
         if word == members.shape[1]:
-            return np.int64(table[slot])
+            return int(table[slot])
         slot = (slot + 1) & (len(table) - 1)
     table[slot] = label
     return label
@@ -233,12 +231,12 @@ def _find(members: Ints, label: int, table: NDArray[np.int32]) -> int:
 def _halve(labels: Labels, count: int, width: int, table: NDArray[np.int32]) -> tuple[int, float]:
     """Keep the `width` least bounds. Returns their number, and the least bound that was cut."""
     members, time, bound, origin = labels
-    cut = np.sort(bound[:count])[width]
+    cut = bound[np.argsort(bound[:count])[width]]
     ties = width
     for label in range(count):
         ties -= bound[label] < cut
     table[:] = EMPTY
-    kept = np.int64(0)
+    kept = 0
     for label in range(count):
         if bound[label] > cut or (bound[label] == cut and ties == 0):
             continue

@@ -72,7 +72,7 @@ def _under(
 @lean
 def _fill_tail(grid: Grid, price: Floats, table: CostToGo, timer: Floats) -> None:
     lines, overdue, span_bits = table
-    last, lag = len(lines) - 1, np.int64(0)
+    last, lag = len(lines) - 1, 0
     # Adding time is convex in the position, and lies this far below its chord at most.
     sag = grid.step / 32
     for rank in range(len(price) - 1, -1, -1):

@@ -68,7 +68,7 @@ def construct(beta: Floats) -> Ints:
 def improve(order: Ints, beta: Floats, timer: Floats, reserve: float) -> int:
     """Algorithm 2, in place, until `reserve` seconds are left. Returns the number of swaps."""
     sequence = beta[order]
-    settled, time = np.int64(0), 0.0
+    settled, time = 0, 0.0
     best = _finish(sequence, settled, time)
     swaps = j = 0
     while j < len(order) - 1:

@@ -138,7 +138,7 @@ def _follow(
     openings: Floats,
 ) -> float:
     """Send one unit along the best moves from time 0, count the payers and openers, and return its cost."""
-    fitting, opener = grid.fitting, np.int64(0)
+    fitting, opener = grid.fitting, 0
     at_payer, at_block = np.zeros(paying.shape), np.zeros(paying.shape)
     start, cost = 0.0, paying[0, 0]
     pair_start = np.log(1.5) / grid.step

@@ -101,7 +101,7 @@ def push(flow: Flow, job: int) -> int:
     m, direct = flow.jobs.machines, 0
     for slot in range(flow.jobs.release[job], flow.jobs.due[job]):
         if flow.load[slot] < m:
-            _move(flow, job, np.int64(NOWHERE), slot)
+            _move(flow, job, NOWHERE, slot)
             direct += 1
             if direct == m:
                 break
@@ -121,7 +121,7 @@ def dismiss(flow: Flow, job: int) -> None:
     flow.on_time[job] = False
     for slot in flow.slots[job]:
         if slot != NOWHERE:
-            _move(flow, job, slot, np.int64(NOWHERE))
+            _move(flow, job, slot, NOWHERE)
 
 
 @part

@@ -49,7 +49,8 @@ def slot_problem(instance: UetOpenShop) -> SlotProblem:
     reach = np.maximum.accumulate(due)
     first_new = np.maximum(release, np.append(0, reach)[:-1])
     time = ranges(first_new, reach)
-    jobs = Jobs(m, np.searchsorted(time, release), np.searchsorted(time, due), weight[original])
+    first_slot, end_slot = np.searchsorted(time, np.stack([release, due]))
+    jobs = Jobs(m, first_slot, end_slot, weight[original])
     return SlotProblem(instance, jobs, original, time, int(weight.sum()))
 
 

@@ -75,7 +75,7 @@ def sweep(
             origins[first[job] + label] = origin
         first[job + 1] = first[job] + len(labels.origin)
 
-    label = labels.weight.argmax()
+    label = int(labels.weight.argmax())
     for job in range(n - 1, -1, -1):
         origin = origins[first[job] + label]
         path.on_time[job], path.merged[job], label = origin & ON_TIME, origin & MERGED, origin // PARENT

@@ -53,6 +53,7 @@ def test_the_thesis_dp_declines_the_baseline_class():
 
 
 def test_the_example_of_section_3_3_4_is_on_time():
+    # The thesis prints 9 as the fourth due date, but its schedule runs that job until 10.
     windows = [(6, 9), (5, 8), (5, 9), (5, 10), (3, 10), (1, 10), (1, 10), (2, 15)]
     assert_solves(Auto(), shop(3, [(release, due, 1) for release, due in windows]), 0)
 
