@@ -177,7 +177,7 @@ def test_derivations_shorten_dispatched_schedules():
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_times_of_a_trillion_scale_the_optimum(kind):
-    generator = replace(MEDIUM[kind], max_duration=10)
+    generator = replace(MEDIUM[kind], min_duration=3, max_duration=10)
     small = generator.generate(1)
     data, factor = small.to_json(), 10**11
     for job in data["jobs"]:
