@@ -4,8 +4,20 @@ from pkgutil import resolve_name
 
 from problems.batching import Batching
 from solvers.batching import scope
+from solvers.machine.equal_length.auto import TINY
 from solvers.protocol import Solver
 
 
 def choose(instance: Batching) -> Solver:
-    return resolve_name(f"solvers.batching.{'cpsat:CpSat' if scope.labels(instance) else 'labels:Labels'}")()
+    recursions = [
+        (scope.unbounded, "unbounded:Unbounded"),
+        (scope.bounded, "bounded:Bounded"),
+        (scope.serial, "serial:Serial"),
+    ]
+    for declines, target in [
+        *(recursions if len(instance.jobs) <= TINY else ()),
+        (scope.labels, "labels:Labels"),
+    ]:
+        if not declines(instance):
+            return resolve_name(f"solvers.batching.{target}")()
+    return resolve_name("solvers.batching.cpsat:CpSat")()

@@ -1,5 +1,6 @@
 """The fastest method for the classes of Part I of the thesis, by the measurements in the documentation."""
 
+from math import inf
 from pkgutil import resolve_name
 
 from problems.machine import Machine
@@ -10,22 +11,29 @@ FEW_JOBS = 8
 """Up to here CP-SAT is quicker than the time-indexed model."""
 SMALL_MODEL = 60_000
 """Above so many variables, the time-indexed model's first LP takes too long to be of use."""
-
-_RANKING = (
-    (scope.preemptive_lateness, "preemptive_lateness:PreemptiveLateness"),
-    (scope.preemptive_tardiness, "preemptive_tardiness:PreemptiveTardiness"),
-    (scope.unit_flow, "unit_flow:UnitFlow"),
-    (scope.tall_small, "tall_small_lp:TallSmallLp"),
-    (scope.labels, "labels.solver:Labels"),
-)
+TINY = 5
+"""Up to here every recursion ends within milliseconds, far sooner than the label search is loaded."""
 
 
 def choose(instance: Machine) -> Solver | None:
-    """None where CP-SAT is the best of this package's methods, as for preemptive late jobs."""
+    """None where CP-SAT is the best of this package's methods, as for many preemptive late jobs."""
     if scope.first_rule_is_optimal(instance):
         return resolve_name("solvers.machine.greedy:Greedy")()
-    for declines, target in _RANKING:
-        if not declines(instance):
+    mild = instance.machines <= 3 and instance.common_duration is not None
+    ranking = (
+        (scope.preemptive_lateness, "preemptive_lateness:PreemptiveLateness", inf),
+        (scope.preemptive_tardiness, "preemptive_tardiness:PreemptiveTardiness", inf),
+        (scope.unit_flow, "unit_flow:UnitFlow", inf),
+        (scope.tall_small, "tall_small_lp:TallSmallLp", inf),
+        (scope.preemptive_late, "preemptive_late:PreemptiveLate", 30 if mild else 10),
+        (scope.preemptive_one_machine, "preemptive_one_machine:PreemptiveOneMachine", 10),
+        (scope.multiprocessor, "multiprocessor:Multiprocessor", 15 if mild else TINY),
+        (scope.one_machine, "one_machine:OneMachine", TINY),
+        (scope.parallel, "parallel:Parallel", TINY if mild else 0),
+        (scope.labels, "labels.solver:Labels", inf),
+    )
+    for declines, target, most_jobs in ranking:
+        if len(instance.jobs) <= most_jobs and not declines(instance):
             return resolve_name(f"solvers.machine.equal_length.{target}")()
     return resolve_name("solvers.machine.time_indexed:TimeIndexed")() if _suits_the_mip(instance) else None
 

@@ -139,13 +139,33 @@ def test_large_numbers_scale_the_optimum(name):
         for job in data["jobs"]:
             job |= {key: factor * job[key] for key in job.keys() - {"weight", "size"}}
         scaled = None if best is None else best * (1 if instance.objective == "weighted_late" else factor)
-        assert_solves(Auto(), Machine(**data), scaled)
+        large = Machine(**data)
+        for solver in [Auto()] if Labels().declines(large) else [Auto(), Labels()]:
+            assert_solves(solver, large, scaled)
 
 
 def test_costs_beyond_the_flow_solver_go_to_the_labels():
     instance = unit_jobs([(0, -(10**6), 4 * 10**9)] + [(0, 1, 1)] * 30, objective="weighted_tardiness")
     assert "too large" in UnitFlow().declines(instance)
     assert solve(Auto(), instance).objective == 4 * 10**9 * (10**6 + 1) + sum(range(31))
+
+
+@pytest.mark.parametrize(
+    ("shape", "method"),
+    [
+        ({"jobs": 5}, "machine_equal_one"),
+        ({"jobs": 50}, "machine_equal_labels"),
+        ({"jobs": 50, "machines": 3, "objective": "weighted_completion"}, "machine_equal_labels"),
+        ({"jobs": 50, "duration": 1}, "machine_unit_flow"),
+        ({"jobs": 50, "duration": 1, "objective": "weighted_completion"}, "machine_greedy"),
+        ({"jobs": 10, "preemptive": True}, "machine_equal_preemptive_one"),
+        ({"jobs": 50, "preemptive": True}, "machine_cpsat"),
+        ({"jobs": 30, "preemptive": True, "machines": 3, "spread": 0}, "machine_equal_preemptive_late"),
+    ],
+)
+def test_auto_follows_the_crossovers(shape, method):
+    outcome = solve(Auto(), EqualLength(**shape).generate(0))
+    assert (outcome.method, outcome.status) == (method, "optimal")
 
 
 def test_a_search_cut_short_keeps_a_valid_bound():
