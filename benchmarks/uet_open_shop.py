@@ -1,4 +1,4 @@
-"""The DP over load profiles against the slot MIP and the greedy rule, on random unit-time open shops.
+"""`auto` against the slot MIP and the greedy rule, on random unit-time open shops.
 
 python -m benchmarks.uet_open_shop [--short] [CASE ...]
 """
@@ -12,7 +12,7 @@ from solvers.auto import Auto
 from solvers.uet_open_shop.greedy import Greedy
 from solvers.uet_open_shop.slot_mip import SlotMip
 
-SOLVERS = {"profiles": Auto(), "greedy": Greedy(), "mip highs": SlotMip("highs"), "mip scip": SlotMip("scip")}
+SOLVERS = {"auto": Auto(), "greedy": Greedy(), "mip highs": SlotMip("highs"), "mip scip": SlotMip("scip")}
 
 
 class Case(NamedTuple):
@@ -34,9 +34,9 @@ OTHER_CLASSES = [
 ]
 CASES = {
     "200": Case(["jobs=200"], 10, 30, list(SOLVERS)),
-    "1000": Case(["jobs=1000"], 10, 30, ["profiles", "greedy"]),
-    "10000": Case(["jobs=10000"], 5, 60, ["profiles", "greedy"]),
-    "classes": Case([f"jobs=200 {other}" for other in OTHER_CLASSES], 2, 5, ["profiles", "mip highs"]),
+    "1000": Case(["jobs=1000"], 10, 30, ["auto", "greedy"]),
+    "10000": Case(["jobs=10000"], 5, 60, ["auto", "greedy"]),
+    "classes": Case([f"jobs=200 {other}" for other in OTHER_CLASSES], 1, 5, ["auto", "mip highs"]),
 }
 SHORT = Case(["jobs=20"], 1, 2, list(SOLVERS))
 
@@ -50,7 +50,7 @@ def compare(settings: str, case: Case) -> None:
         for solver in case.solvers
     }
     bounds = [max(run.bound or 0 for run in same) for same in zip(*runs.values(), strict=True)]
-    ours = sum(run.time for run in runs["profiles"])
+    ours = sum(run.time for run in runs["auto"])
     for solver, own in runs.items():
         gaps = [
             100 * (1 - bound / run.objective) for run, bound in zip(own, bounds, strict=True) if run.objective
@@ -60,7 +60,7 @@ def compare(settings: str, case: Case) -> None:
             f"{settings:22} {solver:10} proven {sum(run.status == 'optimal' for run in own):2}/{len(own)}"
             f"  no schedule {sum(run.objective is None for run in own)}"
             f"  gap to the best bound {mean(gaps or [0]):.3f}% (max {max(gaps, default=0):.3f}%)"
-            f"  {mean(times):.3f} s (max {max(times):.3f} s)  {sum(times) / ours:.2f} times the DP's",
+            f"  {mean(times):.3f} s (max {max(times):.3f} s)  {sum(times) / ours:.2f} times auto's",
             flush=True,
         )
 

@@ -9,6 +9,7 @@ defaults:
   - /solver@solvers.dp: uet_open_shop_dp
   - /solver@solvers.cpsat: uet_open_shop_cpsat
   - /solver@solvers.mip: uet_open_shop_mip
+  - /solver@solvers.cuts: uet_open_shop_cuts
   - /solver@solvers.profiles: uet_open_shop_profiles
 generators:
   size: {grid: {jobs: [20, 50, 200, 1000, 10000]}, replicates: 5}
@@ -38,7 +39,7 @@ report:
       rows: [jobs]
       where: {generator: size}
       columns: &across [statistic, solver]
-      statistics: &statistics [optimal, gap, time]
+      statistics: &statistics [optimal, gap, elapsed]
     by_machines:
       title: By the number of machines
       rows: [machines]

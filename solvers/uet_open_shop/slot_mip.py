@@ -15,7 +15,7 @@ from solvers import mip
 from solvers.linear import Values
 from solvers.protocol import Context, Unsupported
 from solvers.uet_open_shop.colouring import schedule
-from solvers.uet_open_shop.slots import ranges, slot_problem
+from solvers.uet_open_shop.slots import Jobs, ranges, slot_problem
 
 MOST_BINARIES = 2_000_000
 MOST_WEIGHT = 10**9
@@ -33,9 +33,7 @@ class SlotMip:
         jobs = slot_problem(instance).jobs
         if (binaries := (jobs.due - jobs.release).sum()) > MOST_BINARIES:
             return f"the model would have {binaries:,} binaries, and the limit is {MOST_BINARIES:,}"
-        if jobs.weight.sum() > MOST_WEIGHT:
-            return "the weights add up to more than 10^9, too much for a MIP's tolerances"
-        return None
+        return too_heavy(jobs)
 
     def solve(self, instance: UetOpenShop, context: Context) -> None:
         problem = slot_problem(instance)
@@ -58,3 +56,9 @@ class SlotMip:
         # Compile the colouring before the back end starts its own clock.
         decode(np.zeros(model.variable_count))
         mip.solve_and_report(model, context, decode, integral=True, backend=self.backend)
+
+
+def too_heavy(jobs: Jobs) -> str | None:
+    if jobs.weight.sum() > MOST_WEIGHT:
+        return "the weights add up to more than 10^9, too much for a MIP's tolerances"
+    return None

@@ -9,6 +9,7 @@ from solvers.auto import Auto
 from solvers.uet_open_shop.closed import ClosedForm
 from solvers.uet_open_shop.colouring import colour
 from solvers.uet_open_shop.cpsat import CpSat
+from solvers.uet_open_shop.cuts import CutMip
 from solvers.uet_open_shop.dp import ThesisDp
 from solvers.uet_open_shop.flow import assign
 from solvers.uet_open_shop.greedy import Greedy
@@ -24,7 +25,9 @@ from tests.support import assert_solves, known_cases, solve
 FOREVER = np.array([np.inf])
 
 
-@pytest.mark.parametrize("solver", [Auto(), Profiles(width=1), SlotMip("highs"), SlotMip("scip")], ids=repr)
+@pytest.mark.parametrize(
+    "solver", [Auto(), Profiles(width=1), CutMip(), SlotMip("highs"), SlotMip("scip")], ids=repr
+)
 def test_exact_methods_agree_with_brute_force(solver):
     for instance, optimum in small_cases() + known_cases("uet_open_shop"):
         assert_solves(solver, instance, optimum)
@@ -111,6 +114,18 @@ def test_every_merging_pass_is_a_bound():
     assert merges
 
 
+@pytest.mark.parametrize(("machines", "slack"), [(2, 20), (4, 1), (5, 10), (10, 4), (10, 20)])
+def test_the_profiles_and_the_cut_mip_agree(machines, slack):
+    for seed in range(3):
+        instance = UetOpenShopRandom(70, machines, 2, slack).generate(seed)
+        assert_solves(CutMip("scip" if seed else "highs"), instance, solve(Profiles(), instance).objective)
+
+
+def test_auto_takes_the_cut_mip_for_wide_windows():
+    outcome = solve(Auto(), UetOpenShopRandom(500, load=2, slack=150).generate(1))
+    assert (outcome.status, outcome.method) == ("optimal", "uet_open_shop_cuts")
+
+
 def test_a_cut_with_a_hole_is_found():
     # Slots 0, 1, 3 and 4 are full, and the last job has only slot 2 besides. No interval is overloaded.
     outcome = assert_solves(Profiles(), shop(2, [(0, 2, 9), (0, 2, 9), (3, 5, 9), (3, 5, 9), (0, 5, 5)]), 5)
@@ -123,7 +138,7 @@ def test_exchanges_gain_on_the_greedy_rule():
     assert [solve(Greedy(exchanges), instance).objective for exchanges in (False, True)] == [8, 5]
 
 
-@pytest.mark.parametrize("solver", [Profiles(), SlotMip(), CpSat(), ThesisDp()], ids=repr)
+@pytest.mark.parametrize("solver", [Profiles(), CutMip(), SlotMip(), CpSat(), ThesisDp()], ids=repr)
 def test_huge_times_cost_nothing(solver):
     far = 10**12 - 2
     jobs = [(0, 10**12, 1), (5, -(10**12), 2), (far, far + 2, 3), (far, far + 2, 4), (far, far + 2, 5)]

@@ -1,0 +1,79 @@
+"""A MIP on the on-time choices alone for O|p_ij = 1, r_j|sum w_j U_j, with rows added as they are needed.
+
+A row says that a set A of slots is asked for at most m |A| units, a job asking for m less the slots of its
+window outside A. The flow test judges each optimum, and its minimum cuts give the next rows. Few rows are
+tight when windows are wide, which is where the DP over load profiles is slow.
+"""
+
+from dataclasses import dataclass
+from typing import ClassVar, Literal
+
+import numpy as np
+
+from problems.uet_open_shop import UetOpenShop
+from solvers import mip
+from solvers.linear import Model
+from solvers.protocol import Context
+from solvers.uet_open_shop.colouring import report
+from solvers.uet_open_shop.flow import Flow, admit_all, empty_flow
+from solvers.uet_open_shop.greedy import construct, fill, reporting_time
+from solvers.uet_open_shop.relaxation import relax
+from solvers.uet_open_shop.slot_mip import too_heavy
+from solvers.uet_open_shop.slots import Flags, Jobs, heaviest_first, slot_problem
+
+
+@dataclass(frozen=True)
+class CutMip:
+    name: ClassVar[str] = "uet_open_shop_cuts"
+    problems: ClassVar[tuple[str, ...]] = ("uet_open_shop",)
+
+    backend: Literal["highs", "scip"] = "highs"
+
+    def declines(self, instance: UetOpenShop) -> str | None:
+        return too_heavy(slot_problem(instance).jobs)
+
+    def solve(self, instance: UetOpenShop, context: Context) -> None:
+        problem = slot_problem(instance)
+        jobs, total = problem.jobs, problem.total_weight
+        best = construct(problem, context).on_time
+        bound = total - int(relax(jobs, context.timer).units @ jobs.weight) // jobs.machines
+        context.report_bound(bound)
+
+        model, known = Model(), set[bytes]()
+        model.offset = total
+        model.binaries(len(best), cost=-jobs.weight)
+        chosen = np.ones_like(best)
+        while bound < total - jobs.weight[best].sum():
+            flow = _separate(jobs, chosen, model, known, context)
+            context.report_counters(rows=model.row_count)
+            if jobs.weight[flow.on_time].sum() > jobs.weight[best].sum():
+                best = flow.on_time
+                report(problem, best, flow.slots[best], context)
+            if bound >= total - jobs.weight[best].sum() or not mip.fits(model.term_count, context):
+                return
+            result = mip.solve(model, context, self.backend, start=best.astype(np.float64))
+            if result.status == "optimal":
+                bound = round(result.objective)
+            context.report_bound(max(bound, mip.safe_bound(result.bound, integral=True)))
+            if result.status != "optimal" or result.values is None:
+                context.report_timeout()
+                return
+            chosen = result.values > 0.5
+
+
+def _separate(jobs: Jobs, chosen: Flags, model: Model, known: set[bytes], context: Context) -> Flow:
+    """Add a row for each chosen job that the flow test refuses, and return a schedule near the choice."""
+    m, flow, order = jobs.machines, empty_flow(jobs), heaviest_first(jobs)
+    waiting = order[chosen[order]]
+    while (admitted := admit_all(flow, waiting, context.timer)) < len(waiting):
+        if context.expired() or not mip.fits(model.term_count, context):
+            return flow
+        waiting = waiting[admitted + 1 :]
+        cut = flow.slot_seen[:-1] == flow.searches[0]
+        if (key := np.packbits(cut).tobytes()) not in known:
+            known.add(key)
+            outside = np.append(0, np.cumsum(~cut))
+            demand = m - outside[jobs.due] + outside[jobs.release]
+            model.row(np.flatnonzero(demand > 0), demand[demand > 0], upper=m * cut.sum())
+    fill(flow, order, context.timer, reporting_time(jobs))
+    return flow
