@@ -3,6 +3,7 @@
 from bisect import bisect_left
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from heapq import heappop, heappush
+from itertools import chain
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -72,34 +73,34 @@ def by_priority(
 
 def by_deadline(
     jobs: Iterable[int], duration: Sequence[int], deadline: Sequence[int], machines: int
-) -> list[Piece]:
+) -> Iterator[Piece]:
     """Sahni's rule for preemptive jobs that are released at 0 and can all meet their deadlines.
 
     In order of deadline, a job fills up the least loaded machine that it can fill, and the rest of it goes on
     the next less loaded one.
     """
-    loads, pieces = [(0, machine) for machine in range(min(machines, len(duration)))], []
+    loads = [(0, machine) for machine in range(min(machines, len(duration)))]
     for job in sorted(jobs, key=deadline.__getitem__):
         left, due = duration[job], deadline[job]
         at = bisect_left(loads, (due - left, 0))
         if at < len(loads) and loads[at][0] < due:
             load, machine = loads.pop(at)
-            pieces.append(Piece(job, 0, machine, load, due))
+            yield Piece(job, 0, machine, load, due)
             loads.append((due, machine))
             left -= due - load
         if left:
             load, machine = loads[at - 1]
-            pieces.append(Piece(job, 0, machine, load, load + left))
+            yield Piece(job, 0, machine, load, load + left)
             loads[at - 1] = (load + left, machine)
-    return pieces
 
 
 def divided(pieces: Iterable[Piece], scale: int) -> Schedule:
     """The schedule of pieces whose times are counted in steps of 1 / `scale`."""
-    job, operation, machine, start, end = zip(*pieces, strict=True)
-    return Schedule.from_columns(
-        [job, operation, machine, [t / scale for t in start], [t / scale for t in end]]
+    rows = (
+        (job, operation, machine, start / scale, end / scale)
+        for job, operation, machine, start, end in pieces
     )
+    return Schedule.from_columns(list(np.fromiter(chain.from_iterable(rows), np.float64).reshape(-1, 5).T))
 
 
 def with_the_rest_last(
@@ -121,5 +122,5 @@ def on_time_first(jobs: Columns, machines: int, chosen: Iterable[int]) -> list[P
     if machines == 1:
         pieces = by_priority(chosen, release, duration, lambda job, _: due[job])
     else:
-        pieces = by_deadline(chosen, duration, due, machines)
+        pieces = list(by_deadline(chosen, duration, due, machines))
     return with_the_rest_last(pieces, release, duration)
