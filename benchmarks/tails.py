@@ -15,10 +15,9 @@ from solvers.machine.tails.sn import Sn
 from solvers.protocol import Solver
 
 WINDOWS = (1.0, 0.1, 0.0001)
-REPEATS = 5
 
 
-def measure(solver: Solver, instance: Machine) -> tuple[float, float, float]:
+def measure(solver: Solver | str, instance: Machine) -> tuple[float, float, float]:
     """Seconds to solve, seconds to check, and the optimum."""
     outcome = schedlab.solve(instance, solver)
     assert outcome.status == "optimal" and outcome.schedule is not None, outcome.message
@@ -27,11 +26,11 @@ def measure(solver: Solver, instance: Machine) -> tuple[float, float, float]:
     return outcome.time, time.perf_counter() - began, optimum
 
 
-def growth(jobs: int) -> None:
+def growth(solver: Solver | str, jobs: int, repeats: int) -> None:
     """A tenth of the jobs, then all. The sizes take turns, so that both meet the same noise."""
     for window in WINDOWS:
         pair = [Tails(jobs=size, window=window).generate(0) for size in (jobs // 10, jobs)]
-        runs = [[measure(Sn(), instance) for instance in pair] for _ in range(REPEATS)]
+        runs = [[measure(solver, instance) for instance in pair] for _ in range(repeats)]
         for index, step in enumerate(("SN", "check")):
             small, large = (median(run[size][index] for run in runs) for size in (0, 1))
             print(f"window {window} {step}: {small:.3f} s, {large:.3f} s, {large / small:.1f} times")
@@ -51,8 +50,12 @@ def main() -> None:
     short = parser.parse_args().short
     for solver in (Sn(), Bllrk()):
         measure(solver, Tails().generate(0))
-    growth(10_000 if short else 1_000_000)
-    against_bllrk([1000] if short else [1000, 10_000, 100_000])
+    jobs = 10_000 if short else 1_000_000
+    print("Again and again in one process")
+    growth(Sn(), jobs, repeats=5)
+    print("Each run in a process of its own, as by `schedlab solve`")
+    growth(Sn.name, jobs, repeats=1 if short else 3)
+    against_bllrk([1000] if short else [1000, 10_000, 30_000])
 
 
 if __name__ == "__main__":

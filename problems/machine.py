@@ -174,7 +174,7 @@ class Machine(Instance):
         forbid(schedule, schedule.end - jobs.deadline[job] > slack[job], "ends after its deadline")
         no_overlap(schedule, machine, "on one machine", slack[job])
         self._check_work(schedule, machine, TOLERANCE + ROUNDING * completion * pieces)
-        if len(schedule) > len(self.jobs):
+        if self.machines > 1 and len(schedule) > len(self.jobs):
             self._check_width(schedule, slack)
         self._check_precedences(schedule, completion, slack)
         return objective_value(self.objective, jobs, completion, slack)

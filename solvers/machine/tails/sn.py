@@ -33,11 +33,14 @@ from solvers.machine.tails.tree import (
     cheapest_from,
     decrease,
     end_after,
+    expect,
     last_block,
     leaf,
     make_available,
 )
 from solvers.protocol import Context
+
+LOOKAHEAD = 8
 
 
 class _Queue(NamedTuple):
@@ -62,15 +65,20 @@ class Sn:
 
 def sn(jobs: Minimax) -> Pieces:
     """An optimal preemptive schedule, in the order of time."""
+    tree, release, queue, number = _prepare(jobs)
+    room = room_for(2 * len(number))
+    job, start, end = first_of(room, _schedule(tree, release, queue, room))
+    # Memory that is let go is used again, which at a million jobs is quicker than asking the system for more.
+    del tree, release, queue
+    return Pieces(number[job[::-1]], start[::-1], end[::-1])
+
+
+def _prepare(jobs: Minimax) -> tuple[Ints, Ints, _Queue, Ints]:
+    """The tree, release dates and queue of the jobs in the order of release, and their former numbers."""
     ordered, number = by_release(jobs)
     order = by_falling_deadline(ordered)
     queue = _Queue(order, ordered.deadline[order], ordered.tail[order])
-    tree, release = build(ordered), ordered.release
-    # Memory that is let go is used again, which at a million jobs is quicker than asking the system for more.
-    del ordered
-    room = room_for(2 * len(order))
-    job, start, end = first_of(room, _schedule(tree, release, queue, room))
-    return Pieces(number[job[::-1]], start[::-1], end[::-1])
+    return build(ordered), ordered.release, queue, number
 
 
 @kernel
@@ -88,11 +96,13 @@ def _schedule(tree: Ints, release: Ints, queue: _Queue, pieces: Pieces) -> int:
             blocks -= 1
             continue
         while admitted < count and queue.deadline[admitted] >= time:
+            expect(tree, queue.job[min(admitted + LOOKAHEAD, count - 1)])
             make_available(tree, queue.job[admitted], queue.tail[admitted])
             admitted += 1
         job = cheapest_from(tree, first)
         if job == NO_JOB:
             return 0
+        expect(tree, job)
         whole = time - tree[leaf(tree, job), WORK]
         split, origin = end_after(tree, job)
         if split > whole:

@@ -16,6 +16,7 @@ import numpy as np
 from problems.machine import NEVER
 from solvers.engine.lean import inlined, lean
 from solvers.machine.tails.minimax import Ints, Minimax
+from solvers.machine.tails.prefetch import prefetch
 
 WORK, END, TAIL, CHEAPEST = range(4)
 NO_JOB = -1
@@ -48,6 +49,13 @@ def _fill(tree: Ints, jobs: Minimax) -> None:
 @inlined
 def leaf(tree: Ints, job: int) -> int:
     return len(tree) // 2 + job
+
+
+@inlined
+def expect(tree: Ints, job: int) -> None:
+    """Fetch the lowest nodes above a job ahead of time: in a large tree they are not in the cache."""
+    for level in range(6):
+        prefetch(tree, leaf(tree, job) >> level)
 
 
 @inlined
