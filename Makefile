@@ -7,7 +7,7 @@ run: install
 	$(BIN)/schedlab run
 
 test: install
-	$(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=worksteal
+	$(BIN)/pytest --numprocesses=3 --dist=worksteal
 
 lint: install
 	$(BIN)/ruff check .

@@ -8,8 +8,8 @@ from functools import cache
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
+from pipeline import PACKAGE_ROOT
 from pipeline.identity import digest
-from pipeline.plugins import PACKAGE_ROOT
 
 _SOLVING = ("schedlab", "numba", "numpy", "ortools", "pydantic", "scipy")
 _OTHERS = ("hydra-core", "polars", "ray")

@@ -6,11 +6,11 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
+from pipeline import PACKAGE_ROOT
 from problems.errors import InputError, unknown
 from problems.instance import Instance
 from problems.registry import register
 
-PACKAGE_ROOT = Path(__file__).resolve().parent.parent
 _active: Path | None = None
 _own_modules: set[str] = set()
 _loaded: dict[str, Any] = {}

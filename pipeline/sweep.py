@@ -12,6 +12,7 @@ import polars as pl
 from rich.console import Console
 from rich.text import Text
 
+from pipeline import PACKAGE_ROOT
 from pipeline.bundle import Bundle, Sources, sources
 from pipeline.environment import git_commit, host, versions
 from pipeline.execute.backlog import Backlog
@@ -22,7 +23,6 @@ from pipeline.plan.catalogue import Catalogue
 from pipeline.plan.config import Experiment
 from pipeline.plan.lineup import Lineup
 from pipeline.plan.planning import Draft
-from pipeline.plugins import PACKAGE_ROOT
 from pipeline.progress import metering
 from pipeline.report.build import write_report
 from pipeline.resume import Remainder

@@ -10,6 +10,7 @@ from typing import Any
 
 import yaml
 
+from pipeline.execute.process import SolverProcess
 from pipeline.execute.supervisor import Supervisor
 from pipeline.limits import Limits
 from pipeline.outcome import FAILED, Outcome
@@ -26,14 +27,12 @@ from problems.instance import Instance
 _GANTT_FORMATS = (".svg", ".pdf", ".png")
 
 
-def solve(options: Namespace) -> int:
+def solve(options: Namespace, process: SolverProcess) -> int:
     limits = run_limits(options.time_limit, options.memory, options.threads, options.seed)
     _require_outputs(options)
     announce = cache(lambda: print(COMPILING, file=sys.stderr))
     failed = False
-    with closing(Supervisor(announce)) as supervisor:
-        # The solver's process loads while this one reads the file.
-        supervisor.prepare(Path.cwd(), limits.threads)
+    with closing(Supervisor(announce, process)) as supervisor:
         instances = _instances(options, several=not (options.csv or options.gantt))
         for instance in instances:
             outcome = solve_one(

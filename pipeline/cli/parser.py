@@ -129,7 +129,7 @@ def _instance_options(parser: argparse.ArgumentParser) -> None:
 def _solve(commands: Any) -> None:
     parser = _command(
         commands,
-        "instances:solve",
+        "head_start:solve",
         "solve",
         "solve one instance, without Ray",
         "bib2.json --gantt bib2.svg",

@@ -2,20 +2,14 @@
 
 import traceback
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any
 
+from pipeline.execute.channel import Event
 from pipeline.execute.clock import Clock
 from pipeline.limits import Limits
 from problems.errors import ScheduleError
 from problems.instance import Instance
 from solvers.protocol import Context, Solver, Unsupported
-
-
-class Event(NamedTuple):
-    kind: str
-    time: float
-    """Seconds on the run's clock."""
-    value: Any
 
 
 def attempt(

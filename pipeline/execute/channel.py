@@ -3,9 +3,16 @@
 import pickle
 import struct
 from collections.abc import Iterator
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, NamedTuple
 
 _LENGTH = struct.Struct("Q")
+
+
+class Event(NamedTuple):
+    kind: str
+    time: float
+    """Seconds on the run's clock."""
+    value: Any
 
 
 def pack(message: Any) -> bytes:

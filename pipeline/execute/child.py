@@ -9,8 +9,8 @@ import traceback
 from collections.abc import Callable
 from pathlib import Path
 
-from pipeline.execute.attempt import Event, attempt
-from pipeline.execute.channel import pack, receive
+from pipeline.execute.attempt import attempt
+from pipeline.execute.channel import Event, pack, receive
 from pipeline.execute.family import own_peak, reset_own_peak, resident
 from pipeline.execute.job import Job
 from pipeline.parameters import construct

@@ -1,6 +1,7 @@
 """A run in the calling process: timed and checked like any other, but with no hard limits."""
 
-from pipeline.execute.attempt import Event, attempt
+from pipeline.execute.attempt import attempt
+from pipeline.execute.channel import Event
 from pipeline.execute.referee import Referee
 from pipeline.limits import Limits
 from pipeline.outcome import Outcome

@@ -1,4 +1,4 @@
-"""A supervisor's handle on its solver process."""
+"""A supervisor's handle on its solver process. Importing this loads no library."""
 
 import fcntl
 import os
@@ -11,11 +11,9 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from pipeline.execute.attempt import Event
-from pipeline.execute.channel import Decoder, pack
+from pipeline import PACKAGE_ROOT
+from pipeline.execute.channel import Decoder, Event, pack
 from pipeline.execute.family import Family, cpu_time, resident
-from pipeline.execute.job import Job
-from pipeline.plugins import PACKAGE_ROOT
 
 LOG_LIMIT = 2**16
 _START = (
@@ -68,7 +66,7 @@ class SolverProcess:
         self._unsent = memoryview(b"")
         self._head, self._tail, self._cut = bytearray(), bytearray(), 0
 
-    def submit(self, job: Job) -> None:
+    def submit(self, job: object) -> None:
         self._head, self._tail, self._cut = bytearray(), bytearray(), 0
         self._unsent = memoryview(pack(job))
         self._poll.register(self._requests, select.POLLOUT)
@@ -120,6 +118,8 @@ class SolverProcess:
 
     def close(self) -> str:
         """Release everything, and say how the process ended."""
+        if self._output < 0:
+            return ""
         with suppress(subprocess.TimeoutExpired):
             self._process.wait(1 if self.ended else 0)
         list(self.kill())

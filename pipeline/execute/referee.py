@@ -3,7 +3,7 @@
 import math
 from itertools import pairwise
 
-from pipeline.execute.attempt import Event
+from pipeline.execute.channel import Event
 from pipeline.limits import TOLERANCE
 from pipeline.outcome import Outcome, Progress, Status
 from problems.errors import ScheduleError

@@ -6,7 +6,7 @@ from collections import deque
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
-from pipeline.execute.attempt import Event
+from pipeline.execute.channel import Event
 from pipeline.execute.job import Job, PackedInstance
 from pipeline.execute.process import SolverProcess
 from pipeline.execute.referee import Referee
@@ -25,13 +25,15 @@ _SHUTDOWN_SECONDS = 1.0
 class Supervisor:
     """`start` a job, then `wait` until its outcome is there."""
 
-    def __init__(self, on_compile: Callable[[], None] = lambda: None) -> None:
+    def __init__(
+        self, on_compile: Callable[[], None] = lambda: None, process: SolverProcess | None = None
+    ) -> None:
         self._on_compile = on_compile
-        self._process: SolverProcess | None = None
+        self._process = process
         self._run: _Run | None = None
         self._unpacked: tuple[PackedInstance, Instance] | None = None
 
-    def prepare(self, folder: Path, threads: int) -> SolverProcess:
+    def _prepare(self, folder: Path, threads: int) -> SolverProcess:
         """Have a process ready. Thread pools keep their first size, so another count needs another."""
         if self._run or (
             self._process and (self._process.folder, self._process.threads) != (folder, threads)
@@ -44,7 +46,7 @@ class Supervisor:
         """`instance` saves unpacking the job's, for a caller that has it."""
         if self._process and (list(self._process.events(0)) or self._process.ended):
             self.close()
-        process = self.prepare(folder, job.limits.threads)
+        process = self._prepare(folder, job.limits.threads)
         if self._unpacked is None or self._unpacked[0] != job.instance:
             self._unpacked = job.instance, instance or job.instance.unpack(folder)
         self._run = _Run(process, job, self._unpacked[1], self._on_compile)

@@ -1,10 +1,9 @@
 """The shipped configs, by group. Importing this is cheap, for the sake of `schedlab list`."""
 
-from pathlib import Path
-
+from pipeline import PACKAGE_ROOT
 from problems.errors import InputError, unknown
 
-CONF = Path(__file__).resolve().parents[2] / "conf"
+CONF = PACKAGE_ROOT / "conf"
 GROUPS = ("experiment", "generator", "solver", "cluster")
 
 

@@ -68,6 +68,7 @@ def scenario(cluster, lab):
 
 def main():
     os.environ["RAY_AUTH_TOKEN"] = secrets.token_hex(32)
+    os.environ |= {"RAY_health_check_period_ms": "1000", "RAY_health_check_initial_delay_ms": "1000"}
     ray = import_ray(loopback=True)
     from ray.cluster_utils import Cluster
 

@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from pipeline.execute.attempt import Event
+from pipeline.execute.channel import Event
 from pipeline.execute.referee import TRACE_POINTS, Referee
 from problems.instance import Instance
 from problems.schedule import Schedule
