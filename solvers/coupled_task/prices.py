@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from solvers.coupled_task.blocks import ALONE, Block, Floats, Ints, end_of
 from solvers.coupled_task.cost_to_go import lag_of
 from solvers.coupled_task.grid import LAGS, Grid, dearest_from
-from solvers.engine.lean import inlined, lean, part
 from solvers.jit import kernel
+from solvers.lean import inlined, lean, part
 from solvers.protocol import Context
 
 STOP, SINGLE, PAIR = 0, 1, 2

@@ -12,10 +12,10 @@ from solvers.engine.branching.choice import DEAD_END, SOLVED, exclude
 from solvers.engine.branching.chronological import choose_next, run_next
 from solvers.engine.branching.ranking import choose_first, rank_first
 from solvers.engine.branching.set_times import choose_activity
-from solvers.engine.lean import inlined, lean
 from solvers.engine.propagate import propagate, shave, timed_out
 from solvers.engine.rules.tasks import Ints
 from solvers.engine.store import NOBODY, Store, copy_cells, raise_start
+from solvers.lean import inlined, lean
 
 RANKING, SET_TIMES, CHRONOLOGICAL = range(3)
 FOUND, EXHAUSTED, PAUSED, STOPPED = range(4)

@@ -5,11 +5,11 @@ Both return False when no schedule is left, and also when time is up, which `tim
 
 from typing import Any
 
-from solvers.engine.lean import inlined, lean, part
 from solvers.engine.rules.dispatch import apply
 from solvers.engine.rules.tasks import NEVER, Ints, describe, insert_sorted
 from solvers.engine.store import CLOSED, NOBODY, Store, copy_cells, linked, raise_end, raise_start
 from solvers.jit import expired
+from solvers.lean import inlined, lean, part
 
 _EFFORT_BETWEEN_CLOCK_READINGS = 400
 

@@ -12,9 +12,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.engine.lean import inlined
 from solvers.engine.model import COSTLY, Model
 from solvers.engine.rules.tasks import Ints, Tasks, workspace
+from solvers.lean import inlined
 
 NOBODY = -1
 OPEN, EXCLUDED, CLOSED = range(3)

@@ -14,8 +14,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.engine.lean import inlined
 from solvers.jit import kernel
+from solvers.lean import inlined
 from solvers.uet_open_shop.slots import Floats, Ints, Jobs
 
 Units = NDArray[np.int32]

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.engine.lean import inlined
 from solvers.jit import expired, kernel
+from solvers.lean import inlined
 from solvers.uet_open_shop.profile import (
     Axes,
     Carry,

@@ -1,7 +1,11 @@
 import os
+import pickle
 import subprocess
 import sys
 
+import numba
+
+from solvers.jit import _CacheFile
 from tests.support import ROOT
 
 
@@ -20,3 +24,24 @@ def test_a_cached_kernel_notices_a_change_in_its_callee(tmp_path):
         return subprocess.check_output([sys.executable, "-Bc", script], cwd=tmp_path, env=environment).split()
 
     assert [call(1), call(1), call(2)] == [[b"1", b"0"], [b"1", b"1"], [b"2", b"0"]]
+
+
+def test_workers_that_miss_each_others_entries_do_not_share_a_file(tmp_path):
+    first, second = (_CacheFile(str(tmp_path), "kernel", "stamp") for _ in range(2))
+    first.save("for integers", "integer code")
+    index = (tmp_path / "kernel.nbi").read_bytes()
+    (tmp_path / "kernel.nbi").unlink()
+    second.save("for floats", "float code")
+    (tmp_path / "kernel.nbi").write_bytes(index)
+    assert first.load("for integers") == "integer code"
+
+
+def test_an_index_that_names_a_moved_type_counts_as_empty(tmp_path):
+    (tmp_path / "kernel.nbi").write_bytes(pickle.dumps(numba.__version__) + b"cmoved_module\nType\n.")
+    assert _CacheFile(str(tmp_path), "kernel", "stamp").load("anything") is None
+
+
+def test_processes_never_compile_under_the_same_symbol():
+    script = "from solvers.jit import numba; f = numba.njit(lambda: 1); f(); "
+    script += "print(f.overloads[()].fndesc.mangled_name)"
+    assert len({subprocess.check_output([sys.executable, "-c", script]) for _ in range(2)}) == 2

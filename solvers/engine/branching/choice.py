@@ -1,8 +1,8 @@
 """What a branching scheme answers, and the steps that the two sequencing schemes share."""
 
-from solvers.engine.lean import inlined
 from solvers.engine.rules.tasks import NEVER
 from solvers.engine.store import CLOSED, EXCLUDED, Store, raise_start
+from solvers.lean import inlined
 
 SOLVED, DEAD_END = -1, -2
 """Answers in place of a slot or an activity. With each comes whether there is an alternative to it."""

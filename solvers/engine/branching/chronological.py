@@ -10,9 +10,9 @@ An activity's bounds and duration are those of its part that is still to run.
 from typing import Any
 
 from solvers.engine.branching.choice import DEAD_END, SOLVED
-from solvers.engine.lean import inlined, part
 from solvers.engine.rules.tasks import NEVER, Ints
 from solvers.engine.store import CLOSED, NOBODY, OPEN, Store, linked, raise_start
+from solvers.lean import inlined, part
 
 
 @inlined

@@ -3,9 +3,9 @@
 import math
 
 from solvers.engine.due_dates.jobs import Floats, Jobs, as_int, extend
-from solvers.engine.lean import inlined, lean
 from solvers.engine.rules.tasks import NEVER, Ints
 from solvers.jit import expired
+from solvers.lean import inlined, lean
 
 _FARTHEST = 60
 

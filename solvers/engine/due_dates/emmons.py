@@ -4,8 +4,8 @@ They turn an instance into one with later releases and the same optimum. Release
 time, since the rules form cycles when applied all at once.
 """
 
-from solvers.engine.lean import inlined, lean
 from solvers.engine.rules.tasks import NEVER, Ints
+from solvers.lean import inlined, lean
 
 
 @lean

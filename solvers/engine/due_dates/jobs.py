@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from problems.machine import Machine
-from solvers.engine.lean import inlined
 from solvers.engine.rules.tasks import Ints
+from solvers.lean import inlined
 
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]

@@ -8,8 +8,8 @@ import numpy as np
 
 from solvers.engine.due_dates.jobs import Floats, Jobs
 from solvers.engine.due_dates.routes import LATE
-from solvers.engine.lean import inlined, lean
 from solvers.engine.rules.tasks import NEVER, Ints, insert_sorted
+from solvers.lean import inlined, lean
 
 UNDECIDED, ON_TIME = 0, 1
 

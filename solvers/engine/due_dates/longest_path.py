@@ -3,8 +3,8 @@
 import numpy as np
 
 from solvers.engine.due_dates.jobs import Floats
-from solvers.engine.lean import lean
 from solvers.engine.rules.tasks import Ints
+from solvers.lean import lean
 
 
 @lean

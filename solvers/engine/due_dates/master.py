@@ -13,9 +13,9 @@ import numpy as np
 
 from solvers.engine.due_dates.jobs import Floats, Jobs
 from solvers.engine.due_dates.longest_path import best_reward
-from solvers.engine.lean import inlined, lean
 from solvers.engine.rules.tasks import Ints
 from solvers.jit import expired
+from solvers.lean import inlined, lean
 
 _SMOOTHING = 0.8
 

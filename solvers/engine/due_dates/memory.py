@@ -7,8 +7,8 @@ be overwritten: a full table costs time, never the optimum.
 import numpy as np
 
 from solvers.engine.due_dates.jobs import as_int
-from solvers.engine.lean import inlined, lean
 from solvers.engine.rules.tasks import Ints
+from solvers.lean import inlined, lean
 
 _END, _COST, _SET = 0, 1, 2
 _PROBES = 8

@@ -15,9 +15,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvers.engine.due_dates.jobs import Floats, Jobs, as_int
-from solvers.engine.lean import inlined, lean
 from solvers.engine.rules.tasks import Ints
 from solvers.jit import expired
+from solvers.lean import inlined, lean
 
 MOST_CELLS = 3_000_000
 _STOP = -1

@@ -6,9 +6,9 @@ import numpy as np
 
 from solvers.engine.due_dates.annealing import draw, tolerated
 from solvers.engine.due_dates.jobs import Floats, Jobs, as_int
-from solvers.engine.lean import inlined, lean
 from solvers.engine.rules.tasks import NEVER, Ints, insert_sorted
 from solvers.jit import expired
+from solvers.lean import inlined, lean
 
 LATE = -1
 """The start of a job that is left until all others are done."""

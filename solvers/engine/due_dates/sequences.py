@@ -8,8 +8,8 @@ prefer the earlier end, then the job with the higher number.
 from typing import NamedTuple
 
 from solvers.engine.due_dates.jobs import Jobs, extend
-from solvers.engine.lean import inlined, lean, part
 from solvers.engine.rules.tasks import NEVER, Ints
+from solvers.lean import inlined, lean, part
 
 REACH = 32
 """How far back a job is tried in a prefix. The work grows with its square."""

@@ -8,9 +8,9 @@ import numpy as np
 
 from solvers.engine.due_dates.emmons import apply_emmons
 from solvers.engine.due_dates.jobs import Floats, Jobs
-from solvers.engine.lean import lean
 from solvers.engine.rules.tasks import NEVER, Ints
 from solvers.jit import expired
+from solvers.lean import lean
 
 
 def root_bound(jobs: Jobs, kind: str, timer: Floats) -> int:

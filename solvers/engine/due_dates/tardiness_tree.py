@@ -21,10 +21,10 @@ from solvers.engine.due_dates.tardiness_bounds import (
     restrict_positions,
     srpt_completions,
 )
-from solvers.engine.lean import inlined, lean
 from solvers.engine.rules.one_machine import tighten
 from solvers.engine.rules.tasks import NEVER, Ints, Tasks
 from solvers.jit import expired
+from solvers.lean import inlined, lean
 
 BOUNDS = ("none", "chu", "lb1", "lb2")
 NONE, CHU, LB1, LB2 = range(4)

@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.engine.due_dates.jobs import Jobs
-from solvers.engine.lean import inlined, lean
 from solvers.engine.rules.energetic import energetic
 from solvers.engine.rules.one_machine import tighten
 from solvers.engine.rules.tasks import ENERGETIC, NEVER, Ints, Tasks, describe, insert_sorted
 from solvers.engine.rules.timetable import timetable
+from solvers.lean import inlined, lean
 from solvers.protocol import Context
 
 _FAILED, _FITS = -1, -2

@@ -1,6 +1,5 @@
 """One pass of any set of rules."""
 
-from solvers.engine.lean import inlined, part
 from solvers.engine.rules.disjunctive import preemptive_disjunctive
 from solvers.engine.rules.edge_finding import cumulative_edge_finding, elastic_edge_finding
 from solvers.engine.rules.energetic import energetic, energetic_disjunctive, partially_elastic
@@ -23,6 +22,7 @@ from solvers.engine.rules.tasks import (
     Tasks,
 )
 from solvers.engine.rules.timetable import preemptive_timetable
+from solvers.lean import inlined, part
 
 
 @inlined

@@ -4,7 +4,6 @@ Baptiste 2002, 8.1.3, 8.2.4, 9.1, 9.3.3 and 9.3.4. Each rule takes every deadlin
 activities due by then are `inside`, and the sets that matter are those inside from some release onwards.
 """
 
-from solvers.engine.lean import lean
 from solvers.engine.rules.tasks import (
     CUMULATIVE_EDGE_FINDING,
     EXTENDED_EDGE_FINDING,
@@ -14,6 +13,7 @@ from solvers.engine.rules.tasks import (
     ceil_divide,
     insert_distinct,
 )
+from solvers.lean import lean
 
 
 @lean

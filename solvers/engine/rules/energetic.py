@@ -6,8 +6,8 @@ algorithms try those on which an overload would show, and so may adjust less.
 
 from typing import Any
 
-from solvers.engine.lean import inlined, lean
 from solvers.engine.rules.tasks import Ints, Tasks, ceil_divide, insert_distinct, insert_sorted
+from solvers.lean import inlined, lean
 
 
 @inlined

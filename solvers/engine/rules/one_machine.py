@@ -1,6 +1,5 @@
 """The non-preemptive one-machine rules on plain arrays, for searches that keep their own state."""
 
-from solvers.engine.lean import inlined, lean
 from solvers.engine.rules.disjunctive import disjunctive
 from solvers.engine.rules.edge_finding import edge_finding
 from solvers.engine.rules.not_first import not_first, not_first_of_all
@@ -16,6 +15,7 @@ from solvers.engine.rules.tasks import (
     insert_sorted,
 )
 from solvers.engine.rules.timetable import timetable
+from solvers.lean import inlined, lean
 
 
 @inlined

@@ -5,7 +5,6 @@ What the activities use in every schedule makes a profile, and each activity mus
 
 from typing import Any
 
-from solvers.engine.lean import inlined, lean
 from solvers.engine.rules.tasks import (
     ELASTIC_TIMETABLE,
     NEVER,
@@ -14,6 +13,7 @@ from solvers.engine.rules.tasks import (
     ceil_divide,
     insert_sorted,
 )
+from solvers.lean import inlined, lean
 
 
 @inlined

@@ -4,10 +4,10 @@ Costs only rise down a branch, so the duals stay feasible, and each row that los
 shortest augmenting path, O(n^2).
 """
 
-from solvers.engine.lean import inlined, part
 from solvers.engine.rules.tasks import NEVER
 from solvers.engine.setups.routes import Routes
 from solvers.engine.store import NOBODY
+from solvers.lean import inlined, part
 
 
 @inlined

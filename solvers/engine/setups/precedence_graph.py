@@ -4,11 +4,11 @@ An edge says that one job ends before another starts. Only jobs that are sure to
 get edges from their times; the next edges come from the routes.
 """
 
-from solvers.engine.lean import inlined, part
 from solvers.engine.rules.one_machine import tighten
 from solvers.engine.rules.tasks import NEVER
 from solvers.engine.setups.routes import Routes, lowest, narrow, rest, single, table
 from solvers.engine.store import NOBODY
+from solvers.lean import inlined, part
 
 
 @part

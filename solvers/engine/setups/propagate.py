@@ -1,12 +1,12 @@
 """Propagation of the routing model to a fixpoint (Baptiste 2002, 11.3)."""
 
-from solvers.engine.lean import inlined, part
 from solvers.engine.rules.tasks import NEVER
 from solvers.engine.setups.assignment import limit_cost
 from solvers.engine.setups.precedence_graph import add_edge, find_edges, order_pairs, sure_neighbours
 from solvers.engine.setups.routes import Routes, lowest, narrow, table
 from solvers.engine.store import NOBODY
 from solvers.jit import expired
+from solvers.lean import inlined, part
 
 
 @inlined

@@ -11,9 +11,9 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
-from solvers.engine.lean import inlined
 from solvers.engine.rules.tasks import Ints, Tasks, workspace
 from solvers.engine.store import NOBODY, records
+from solvers.lean import inlined
 
 BITS = 64
 """The most jobs, and the most machines, in one model."""

@@ -3,12 +3,12 @@
 A decision joins a row to a column or forbids that; or it orders two jobs of a group one way or the other.
 """
 
-from solvers.engine.lean import inlined, lean, part
 from solvers.engine.rules.tasks import NEVER, Ints
 from solvers.engine.setups.precedence_graph import add_edge
 from solvers.engine.setups.propagate import join, propagate
 from solvers.engine.setups.routes import Routes, lowest, rest
 from solvers.engine.store import NOBODY, copy_cells
+from solvers.lean import inlined, lean, part
 
 ARC, PAIR, SOLVED = range(3)
 

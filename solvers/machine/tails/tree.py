@@ -14,7 +14,7 @@ Each operation walks once between a leaf and the root, in O(log n).
 import numpy as np
 
 from problems.machine import NEVER
-from solvers.engine.lean import inlined, lean
+from solvers.lean import inlined, lean
 from solvers.machine.tails.minimax import Ints, Minimax
 from solvers.machine.tails.prefetch import prefetch
 
