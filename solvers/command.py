@@ -1,8 +1,10 @@
 """Any executable as a solver. It is started without a shell, and prints one JSON object a line."""
 
+import io
 import json
 import os
 import re
+import select
 import shutil
 import signal
 import subprocess
@@ -66,9 +68,8 @@ class Command:
             path.write_text(json.dumps(instance.to_json()))
             words = self._filled(path, context)
             with subprocess.Popen(words, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE) as program:
-                assert program.stdout
                 try:
-                    _listen(program.stdout, context)
+                    _listen(io.BufferedReader(_Output(program)), context)
                 except BaseException:
                     program.kill()
                     raise
@@ -81,6 +82,25 @@ class Command:
         given = (path, f"{context.time_limit:.15g}", context.seed, context.threads, context.memory)
         values = self.arguments | dict(zip(_PLACEHOLDERS, given, strict=True))
         return [_PLACEHOLDER.sub(lambda match: str(values.get(match[1], match[0])), w) for w in self.command]
+
+
+class _Output(io.RawIOBase):
+    """A program's output, which ends with the program even if a process that it started holds the pipe."""
+
+    def __init__(self, program: subprocess.Popen[bytes]) -> None:
+        assert program.stdout
+        self._program, self._pipe = program, program.stdout.fileno()
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        while True:
+            ended = self._program.poll() is not None
+            if select.select([self._pipe], [], [], 0 if ended else 0.01)[0]:
+                return os.readv(self._pipe, [buffer])
+            if ended:
+                return 0
 
 
 def _listen(output: IO[bytes], context: Context) -> None:

@@ -101,6 +101,7 @@ def test_a_stubborn_program_is_dead_soon_after_its_limit(run, lab):
     [
         (["late", "{time_limit}"], {"time": 0.3}, "timeout"),
         (["eat"], {"memory": 2**28}, "memory"),
+        (["abandon"], {}, "bound"),
         (["lie"], {}, "invalid"),
         (["garble"], {}, "invalid"),
         (["infeasible"], {}, "infeasible"),

@@ -35,6 +35,9 @@ elif does == "flood":
     while True:
         os.write(1, b"x" * 2**16)
         os.write(2, b"\xff\n" * 2**10)
+elif does == "abandon":
+    subprocess.Popen(["sleep", "1000"])
+    say(bound=1)
 elif does == "lie":
     say(schedule=schedule, objective=1)
 elif does == "garble":
