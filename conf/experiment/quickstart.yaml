@@ -14,5 +14,7 @@ defaults:
 generators:
   coupled: {grid: {jobs: [10, 16]}, replicates: 5}
   open_shop: {grid: {jobs: [20, 40]}, replicates: 5}
+solvers:
+  auto: {generators: [bib]}
 limits: {time: 2}
 short: [limits.time=0.5, generators.coupled.replicates=1, generators.open_shop.replicates=1]
