@@ -18,6 +18,8 @@ from tests.support import ROOT, data_folder
 PAGES = [ROOT / "README.md", ROOT / "outputs" / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r'^```(\w+)(?: title="([^"]+)")?\n(.*?)^```$', re.MULTILINE | re.DOTALL)
 RUNNERS = {"sh": ["bash", "-euo", "pipefail", "-c"], "python": [sys.executable, "-c"]}
+LEAN = "cluster=serial report.figures=false"
+"""Spares the short form of each experiment the start of Ray and the plots, which the tutorial covers."""
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 
 
@@ -32,7 +34,7 @@ def test_the_examples_run(page, tmp_path):
         elif language in RUNNERS and (shutil.which("pdflatex") or not code.startswith("pdflatex")):
             if "SCHEDLAB_DATA" in code:
                 environment["SCHEDLAB_DATA"] = str(data_folder())
-            command = [*RUNNERS[language], code]
+            command = [*RUNNERS[language], code.replace("--short", f"--short {LEAN}")]
             done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
             assert done.returncode == 0, f"{code}\n{done.stdout[-2000:]}\n{done.stderr[-2000:]}"
 

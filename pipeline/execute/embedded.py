@@ -27,6 +27,8 @@ def import_ray(loopback: bool) -> Any:
     # Else, under `uv run`, Ray uploads the working folder and builds a second environment.
     os.environ["RAY_ENABLE_UV_RUN_RUNTIME_ENV"] = "0"
     if loopback:
+        # By default Ray runs its workers at nice 15, where any other process would inflate a solver's time.
+        os.environ["RAY_worker_niceness"] = "0"
         # Despite its name this works on Linux, and nothing else keeps Ray from a routable address.
         os.environ["RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER"] = "0"
     import ray

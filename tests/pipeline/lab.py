@@ -114,7 +114,7 @@ def wait_for(condition, detail=lambda: "", seconds=120):
     deadline = time.monotonic() + seconds
     while not condition():
         assert time.monotonic() < deadline, detail()
-        time.sleep(0.02)
+        time.sleep(0.1)
 
 
 def namespace(flags, setup):

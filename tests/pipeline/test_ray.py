@@ -53,12 +53,13 @@ def test_embedded_ray_stays_on_loopback_and_one_core_runs_one_at_a_time(lab):
             for process in [psutil.Process(driver.pid), *psutil.Process(driver.pid).children(recursive=True)]:
                 commands.add(" ".join(process.cmdline()[:3]))
                 addresses |= {end.ip for c in process.net_connections() for end in (c.laddr, c.raddr) if end}
-        time.sleep(0.2)
+        time.sleep(0.5)
     lab.finish(driver)
     assert any("raylet" in command for command in commands)
     assert not [command for command in commands if "dashboard.py" in command or "usage" in command]
     assert addresses
     assert all((getattr(a, "ipv4_mapped", None) or a).is_loopback for a in map(ip_address, addresses))
+    assert {int(level) for [level] in lab.calls("nice")} == {os.nice(0)}
     starts = sorted(float(call[5]) for call in lab.calls())
     assert all(later - earlier >= 0.3 for earlier, later in pairwise(starts))
 

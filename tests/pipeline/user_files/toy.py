@@ -56,6 +56,7 @@ class Solver:
 
     def solve(self, instance, context):
         note(f"solve {instance.name} {self.does} {self.variant} {context.seed} {os.getpid()} {time.time()}")
+        note(f"nice {os.nice(0)}")
         getattr(self, f"_{self.does}")(instance, context)
 
     def _solve(self, instance, context):
