@@ -28,7 +28,7 @@ def import_ray(loopback: bool) -> Any:
     os.environ["RAY_ENABLE_UV_RUN_RUNTIME_ENV"] = "0"
     if loopback:
         # By default Ray runs its workers at nice 15, where any other process would inflate a solver's time.
-        os.environ["RAY_worker_niceness"] = "0"
+        os.environ["RAY_worker_niceness"] = "0"  # noqa: SIM112
         # Despite its name this works on Linux, and nothing else keeps Ray from a routable address.
         os.environ["RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER"] = "0"
     import ray
