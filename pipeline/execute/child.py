@@ -18,6 +18,8 @@ from pipeline.plugins import load
 from problems.schedule import SMALL
 
 _GROWTH = 2**26
+_LIBRARIES = 400 * 2**20
+"""What numba and OR-Tools take once loaded, which a new process would only load again."""
 
 
 def serve(folder: Path, requests: int, events: int, bell: int) -> None:
@@ -62,7 +64,7 @@ def _run(job: Job, folder: Path, emit: Callable[[Event], None]) -> bool:
 
 def _worn(job: Job, fresh: int) -> bool:
     """Whether the run left so much behind that the next one deserves a new process."""
-    allowed = max(fresh + _GROWTH, job.limits.memory // 8)
+    allowed = max(fresh + _GROWTH, min(_LIBRARIES, job.limits.memory // 2), job.limits.memory // 8)
     if resident(os.getpid()) > allowed:
         gc.collect()
         if resident(os.getpid()) > allowed:

@@ -67,8 +67,10 @@ def test_the_process_is_reused_unless_a_run_leaves_something_behind(run, lab):
 
 
 @pytest.mark.parametrize("does", ["import_slowly", "compile"])
-def test_imports_and_compilation_are_off_the_clock(run, does):
+def test_imports_and_compilation_are_off_the_clock(run, lab, does):
     assert run(does=does, time=0.5).status == "optimal"
+    run()
+    assert len({call[4] for call in lab.calls()}) == 1, "loaded libraries are no reason for a new process"
 
 
 def test_cleaning_up_after_a_run_is_off_the_clock(run):
