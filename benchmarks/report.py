@@ -10,6 +10,7 @@ record, whose runs came in out of order, and finds the runs that are still to co
 
 import argparse
 import csv
+import hashlib
 import json
 import math
 import os
@@ -18,19 +19,22 @@ import sys
 import tempfile
 import time
 from collections import defaultdict
+from itertools import accumulate
 from pathlib import Path
 
 SOLVERS, CLASSES, LIMIT, CHUNK = 4, 100, 10.0, 100_000
 INSTANCE = {"problem": "coupled_task", "p": 1, "jobs": [{"beta": 0.1}]}
+DETAILS_BYTES = 1800
 TO_COME = 100
 """The instances of the killed sweep on which no run has finished."""
 TABLES_ONLY = {"figures": False, "html": False}
 
 
-def make_folder(path: Path, runs: int) -> None:
+def make_folder(path: Path, runs: int, schedules: bool = False) -> None:
+    """With `schedules`, every run has one of 100 pieces, and a log."""
     from pipeline.core.identity import digest
     from pipeline.core.limits import Limits
-    from pipeline.store.folder import RUNS
+    from pipeline.store.folder import DETAILS, RUNS
     from pipeline.store.plan import InstanceEntry, Plan, SolverEntry
     from pipeline.store.writer import writing
 
@@ -55,10 +59,27 @@ def make_folder(path: Path, runs: int) -> None:
         writer.begin({}, Plan(".", [0], solvers, instances), {}, {})
     with (path / RUNS).open("ab") as file:
         for start in range(0, runs, CHUNK):
-            file.write(records(ids, start, min(start + CHUNK, runs)))
+            file.write(records(ids, start, min(start + CHUNK, runs), DETAILS_BYTES * schedules))
+    if schedules:
+        with (path / DETAILS).open("ab") as file:
+            file.writelines(map(details, range(runs)))
 
 
-def records(ids: list[str], start: int, end: int) -> bytes:
+def details(run: int) -> bytes:
+    durations = [1 + (run + 7) * piece**2 % 23 for piece in range(100)]
+    ends = list(accumulate(durations))
+    starts = [end - duration for end, duration in zip(ends, durations, strict=True)]
+    schedule = [[piece // 2 for piece in range(100)], [0, 1] * 50, [0] * 100, starts, ends]
+    line = {"run_id": run_id(run), "schedule": schedule, "log": f"The log of run {run}."}
+    return json.dumps(line, separators=(",", ":")).encode().ljust(DETAILS_BYTES - 1) + b"\n"
+
+
+def run_id(run: int) -> str:
+    """As little to be compressed as a real one."""
+    return hashlib.sha256(str(run).encode()).hexdigest()[:20]
+
+
+def records(ids: list[str], start: int, end: int, details_bytes: int) -> bytes:
     import numpy as np
     import polars as pl
 
@@ -73,7 +94,7 @@ def records(ids: list[str], start: int, end: int) -> bytes:
     objective = np.select([status == "optimal", status == "feasible"], [optimum, optimum + solver], np.nan)
     bound, steps = np.where(status == "optimal", optimum, optimum - 50), np.arange(4, -1, -1)
     columns = {
-        "run_id": [f"{number:020x}" for number in run],
+        "run_id": [run_id(number) for number in range(start, end)],
         "instance_id": [ids[number] for number in instance],
         "solver_id": np.char.add("solver", solver.astype(str)),
         "status": status,
@@ -85,10 +106,11 @@ def records(ids: list[str], start: int, end: int) -> bytes:
         "trace_time": (seconds[:, None] / 2.0**steps).round(7),
         "trace_objective": objective[:, None] + 20 * steps,
         "trace_bound": bound[:, None] - 20 * steps,
+        "details_start": run * details_bytes,
     }
     constants = {"seed": 0, "code": "0" * 20, "host": "node", "cpu": "Intel(R) Xeon(R) Processor @ 2.10GHz"}
     constants |= {"tolerance": 1e-6, "peak_memory": 10**8, "message": "", "counter_names": ["nodes", "cuts"]}
-    constants |= {"details_start": 0, "details_length": 0}
+    constants |= {"details_length": details_bytes}
     frame = pl.DataFrame(columns).with_columns(**{name: pl.lit(value) for name, value in constants.items()})
     frame = frame[np.argsort(run + random.uniform(0, 100, len(run)))]
     return frame.write_ndjson().encode()

@@ -11,7 +11,7 @@ import pytest
 
 from benchmarks.undisturbed import require_undisturbed, undisturbed
 from pipeline.core.outcome import Outcome
-from tests.support import ROOT, data_folder
+from tests.support import ROOT, data_folder, require
 
 NUMBER = r"\d+(\.\d+)?"
 SCRIPTS = {
@@ -36,6 +36,14 @@ SCRIPTS = {
     "equal_length": (
         "--short",
         [r"^serial +proven \d+/\d+, median", rf"^one +machine_equal_one +5:{NUMBER}$"],
+    ),
+    "page": (
+        "--short",
+        [
+            rf"^ +400 +{NUMBER} +{NUMBER} +{NUMBER}$",
+            rf"^ +400  Instances( +{NUMBER}){{3}}$",
+            "reached 100 of 100",
+        ],
     ),
     "radar": (
         "--short --parts random bib --folder {folder}",
@@ -85,6 +93,8 @@ def test_the_script_prints_its_results(script, tmp_path, monkeypatch, capsys):
     arguments, patterns = SCRIPTS[script]
     if script in NEED_DATA:
         monkeypatch.setenv("SCHEDLAB_DATA", str(data_folder()))
+    if script == "page":
+        require("chromium")
     monkeypatch.chdir(ROOT)
     places = {"folder": tmp_path, "schedlab": Path(sys.executable).with_name("schedlab")}
     monkeypatch.setattr(sys, "argv", [script, *(word.format(**places) for word in arguments.split())])

@@ -50,11 +50,11 @@ def write_report(
         *charts(sweeps.runs, report.contests, spec, warn, sweeps.solver_parameters),
         *gantt_charts(sweeps, spec, warn),
     ]
-    figures = _write_figures(wanted, files)
+    report.figures = _write_figures(wanted, files)
     if spec.html:
         from pipeline.report.page import page
 
-        files.write(PAGE, page(report, sweeps, figures, spec))
+        files.write(PAGE, page(report, sweeps, report.figures, spec, Path(out)))
     files.finish()
     report.files = [Path(out) / name for name in files.written]
     if console is not None:

@@ -6,7 +6,7 @@ from dataclasses import replace
 import polars as pl
 from polars import col
 
-from pipeline.report.figure import Chart
+from pipeline.report.figure import Chart, Origin
 from pipeline.report.grid import select
 from pipeline.report.parameters import effect_chart
 from pipeline.report.plots import MOST_ROWS, MOST_SERIES, Plotter, leaders
@@ -46,11 +46,14 @@ def charts(
 
 def _all_defaults(ranked: list[Contest], report: ReportSpec, parameters: Sequence[str]) -> Iterator[Chart]:
     several = sum(not contest.unchecked for contest in ranked) > 1
-    for contest in ranked[:DEFAULT_CONTESTS]:
+    for index, contest in enumerate(ranked[:DEFAULT_CONTESTS]):
         parts = [contest.problem] * several + ["published"] * bool(contest.unchecked)
         for chart in _defaults(contest, report, parameters):
             yield replace(
-                chart, name=file_name(chart.name or chart.kind, *parts), title=printable(contest.problem)
+                chart,
+                name=file_name(chart.name or chart.kind, *parts),
+                title=printable(contest.problem),
+                origin=Origin(contest.problem, chart.origin.declaration, index),
             )
 
 
@@ -66,7 +69,10 @@ def _defaults(contest: Contest, report: ReportSpec, parameters: Sequence[str]) -
     for spec, among in _suited(contest):
         most = MOST_SERIES if len(contest.solvers) <= MOST_SERIES else CROWDED_SERIES
         solvers = leaders(contest, MOST_ROWS if spec.kind in _ROW_A_SOLVER else most, among)
-        made.append(Plotter(spec, contest, report, solvers).chart())
+        chart = Plotter(spec, contest, report, solvers).chart()
+        # A declaration that names only some solvers would take its factors and ranks among those alone.
+        declarable = len(solvers) == len(contest.solvers) or spec.kind == "scatter"
+        made.append(replace(chart, origin=Origin(declaration=spec if declarable else None)))
     return [chart for chart in made if not chart.flat]
 
 
@@ -114,7 +120,8 @@ def _declared(
         subject = ", ".join([contest.problem] * (parts in ([], ["published"])) + parts)
         title = printable(": ".join(filter(None, [spec.title, subject if parts or not spec.title else ""])))
         for chart in _of_kind(spec, contest, report, parameters):
-            chart = replace(chart, name=file_name(name, *parts, chart.name), title=title)
+            origin = Origin(contest.problem, spec)
+            chart = replace(chart, name=file_name(name, *parts, chart.name), title=title, origin=origin)
             made.append(_scaled(chart, spec, warn))
     return made
 

@@ -20,7 +20,7 @@ def table_columns(grid: Grid, spec: TableSpec, report: ReportSpec) -> tuple[list
     """The columns in order, and why some statistics have none."""
     counts, _ = _cells(grid, _INSTANCES, report.shift)
     sizes = counts.select("_block", "_spot", size="met")
-    names = _heading_names(grid, report)
+    names = heading_names(grid.frame.columns, report)
     columns: list[Column] = []
     faults = []
     for index, statistic in enumerate(_statistics(spec, sizes, grid.frame.columns)):
@@ -51,10 +51,10 @@ def headings(place: list[tuple[int, str]]) -> tuple[str, ...]:
     return ("",) * (len(place) - len(texts)) + texts
 
 
-def _heading_names(grid: Grid, report: ReportSpec) -> dict[str, str]:
+def heading_names(columns: list[str], report: ReportSpec) -> dict[str, str]:
     """The count of instances is headed n, unless that is taken: papers often call the number of jobs so."""
     labels = report.labels.values()
-    n_is_taken = "n" in labels or "$n$" in labels or "n" in grid.frame.columns
+    n_is_taken = "n" in labels or "$n$" in labels or "n" in columns
     return ({"instances": "instances"} if n_is_taken else {}) | report.labels
 
 

@@ -7,12 +7,16 @@ from pathlib import Path
 
 import polars as pl
 
+from pipeline.core.terminal import near
 from pipeline.report import standings
 from pipeline.report.beside import with_beside
 from pipeline.report.cautions import Failure, cautions_about, failures
 from pipeline.report.conditions import disturbed_runs
+from pipeline.report.figure import Chart
+from pipeline.report.files import PAGE
 from pipeline.report.formulas import plain
 from pipeline.report.inputs import Inputs
+from pipeline.report.lead import leading
 from pipeline.report.parameters import effects_table
 from pipeline.report.spec import ReportSpec
 from pipeline.report.sweeps import Sweeps
@@ -48,11 +52,21 @@ class Report:
     """For each verdict, the name of the table that it speaks of."""
     disturbed: list[str] = field(default_factory=list)
     """If any run was disturbed: what that means, and which they are."""
+    figures: list[tuple[Chart, bytes]] = field(default_factory=list, repr=False)
+    """Each chart with its SVG."""
 
     @property
     def tables(self) -> dict[str, pl.DataFrame]:
         """Each table by name, unrounded."""
         return {table.name: table.frame for table in self.main_tables + self.detail_tables}
+
+    def _repr_html_(self) -> str:
+        """For a notebook: the warnings, each verdict with its figure, and the terminal's tables."""
+        from pipeline.report.markup import render
+
+        leads = [leading(self.figures, index, contest) for index, contest in enumerate(self.contests)]
+        pages = [near(path) for path in self.files if path.name == PAGE]
+        return render("notebook.html", report=self, leads=leads, pages=pages)
 
 
 def report_of(sweeps: Sweeps, inputs: Inputs) -> Report:
@@ -107,9 +121,10 @@ def _add_default_tables(report: Report, summary: Table, sweeps: Sweeps, spec: Re
         (summary, ranked < summary.frame.height <= SUMMARY_ROWS),
         (standings.status_table(sweeps.runs, spec), False),
     ]
-    for contest, suffix in zip(report.contests, _suffixes(report.contests), strict=True):
+    for index, (contest, suffix) in enumerate(zip(report.contests, _suffixes(report.contests), strict=True)):
         report.rankings.append(f"ranking{suffix}")
-        tables += _tables_of(contest, suffix, sweeps, spec)
+        for table, main in _tables_of(contest, suffix, sweeps, spec):
+            tables.append((replace(table, problem=contest.problem, contest=index), main))
     for table, main in tables:
         if table.name not in spec.tables:
             (report.main_tables if main else report.detail_tables).append(

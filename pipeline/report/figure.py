@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from pipeline.core.identity import digest, identify
 from pipeline.report.lanes import Layout
+from pipeline.report.spec import FigureSpec
 
 _DRAWING = ("canvas.py", "diagrams.py", "draw.py", "gantt.py", "palette.py")
 _LEVEL = 0.02
@@ -22,6 +23,16 @@ class Series(NamedTuple):
     x: list[float]
     y: list[float]
     hollow: list[bool] | None = None
+
+
+class Origin(NamedTuple):
+    """What a chart was made from. The page needs that, and the picture does not."""
+
+    problem: str = ""
+    declaration: FigureSpec | None = None
+    """None for a default figure that no declaration would give."""
+    contest: int | None = None
+    """For a default figure of one ranking, the position of that among the report's."""
 
 
 @dataclass(frozen=True)
@@ -47,6 +58,9 @@ class Chart:
     groups: list[tuple[int, int]] = field(default_factory=list)
     """In a diagram of ranks, the first and last of each run of series that cannot be told apart."""
     formulas: tuple[str, ...] = ()
+    origin: Origin = field(default=Origin(), repr=False, compare=False)
+    units: list[int] = field(default_factory=list, repr=False, compare=False)
+    """The instance behind each point of a scatter plot, or behind a Gantt chart."""
 
     def identity(self) -> str:
         """A hash of the data and of the drawing code: equal ones give the same picture."""

@@ -37,7 +37,7 @@ class Inputs:
     """A `report` key, with the content of the files that it names."""
 
     spec: ReportSpec
-    """Its `best_values` are the files that could be read."""
+    """Its `best_values` and `published` are the files that could be read."""
     best_values: dict[str, Bounds] = field(default_factory=dict)
     published: list[PublishedResult] = field(default_factory=list)
     beside: dict[str, Beside] = field(default_factory=dict)
@@ -65,9 +65,8 @@ def read_inputs(
     if named.get("best_values") == () and _own_paths(folders[0], "best_values"):
         files.warnings.append("The given `report` key names no `best_values`, so the folder's are not used.")
     _adopt(files, spec, named)
-    spec = spec.model_copy(
-        update={"best_values": tuple(path for path, _ in values), "labels": _marked(spec, published)}
-    )
+    read = {"best_values": tuple(path for path, _ in values), "published": tuple(path for path, _ in results)}
+    spec = spec.model_copy(update=read | {"labels": _marked(spec, published)})
     return Inputs(spec, _tightest(values.values()), published, beside, files.warnings)
 
 

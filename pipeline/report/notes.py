@@ -21,11 +21,23 @@ _MEANINGS = {
     "primal_integral": "Primal integral: of the primal gap, over the time limit.",
     "rank": "Ranks are by objective, among this table's solvers.",
 }
-_REMARKS = {
+REMARKS = {
     Remark.RUNNING_TIME: f"{RUNNING_TIME}: running time, as this solver usually stops without a proof.",
     Remark.DISPUTED: f"{DISPUTED}: holds a published result that contradicts a proof.",
     Remark.LIMIT: "A run without an answer is charged the time limit.",
 }
+NOTES = {
+    "time": "Time is that to a proof: a run without one is charged the time limit.",
+    "provers": "Time to proof is only for solvers that prove; a run without a proof is charged the limit.",
+    "stopped": "Runs that stopped early without a proof are charged the limit too.",
+    "counts": "Counts are of instances, averaged over their runs.",
+    "single": "of a single run.",
+    "spread": "of the runs in a row of one instance, else of the instances' means.",
+    "some": "(k): over k of the row's instances only.",
+    "fewer": f"{RUNS}k: of only k runs an instance, so not on equal terms with a best or worst of more.",
+    "unchecked": "someone's word, with no schedule to check; if published, under their own conditions.",
+}
+"""The page sets these under its own tables too."""
 
 
 def notes_on(column: Column, report: ReportSpec, names_solvers: bool) -> Iterator[str]:
@@ -33,10 +45,29 @@ def notes_on(column: Column, report: ReportSpec, names_solvers: bool) -> Iterato
     yield from _definitions(column, report)
     yield from _seeds(column)
     yield from _losses(column)
-    yield from (note for remark, note in _REMARKS.items() if column.has(remark))
+    yield from (note for remark, note in REMARKS.items() if column.has(remark))
     if column.has(Remark.UNCHECKED):
         mark = "Unchecked" if names_solvers else UNCHECKED
-        yield f"{mark}: someone's word, with no schedule to check; if published, under their own conditions."
+        yield f"{mark}: {NOTES['unchecked']}"
+
+
+def measure_notes(statistic: Statistic, report: ReportSpec) -> list[str]:
+    """What a measure refers to and what it means, whatever the cells hold."""
+    meaning = _MEANINGS.get(statistic.name) if statistic.built_in else None
+    return [*_reference(statistic, report), *filter(None, [meaning])]
+
+
+def sgm_note(report: ReportSpec) -> str:
+    return f"sgm: geometric mean with a shift of {report.shift:g}."
+
+
+def charged_note(statistic: Statistic) -> str:
+    lacked = "schedule" if statistic.name in ("gap", "lb_gap") else "schedule or no bound"
+    return f"{CHARGED}k: k runs with no {lacked} are charged {_CHARGE}."
+
+
+def left_out_note(statistic: Statistic) -> str:
+    return f"{LEFT_OUT}k: k runs are left out{_why_left_out(statistic)}."
 
 
 def _reference(statistic: Statistic, report: ReportSpec) -> Iterator[str]:
@@ -58,15 +89,15 @@ def _definitions(column: Column, report: ReportSpec) -> Iterator[str]:
     name = statistic.name if statistic.built_in else ""
     proving = (col("remarks") & int(Remark.RUNNING_TIME | Remark.UNCHECKED)) == 0
     if name == "time" and "_prover" in statistic.where:
-        yield "Time to proof is only for solvers that prove; a run without a proof is charged the limit."
+        yield NOTES["provers"]
     elif name == "time" and column.cells.select(proving.any()).item():
-        yield "Time is that to a proof: a run without one is charged the time limit."
+        yield NOTES["time"]
     if column.has(Remark.STOPPED):
-        yield "Runs that stopped early without a proof are charged the limit too."
+        yield NOTES["stopped"]
     if name in _MEANINGS:
         yield _MEANINGS[name]
     if statistic.summary == "sgm":
-        yield f"sgm: geometric mean with a shift of {report.shift:g}."
+        yield sgm_note(report)
     if statistic.interval:
         yield "[a, b]: 95% bootstrap interval."
 
@@ -79,29 +110,27 @@ def _seeds(column: Column) -> Iterator[str]:
     if statistic.join != "mean" or spans_runs(statistic):
         yield f"A cell has {'up to ' * (len(depths) > 1)}{math.ceil(depths[-1])} runs an instance."
     if statistic.seeds is None and statistic.join != "mean":
-        yield f"{statistic.summary}: of a single run."
+        yield f"{statistic.summary}: {NOTES['single']}"
     if statistic.summary == "count" and statistic.join == "mean":
-        yield "Counts are of instances, averaged over their runs."
+        yield NOTES["counts"]
     if spans_runs(statistic) and (cells["met"] > 1).any():
-        yield f"{statistic.summary}: of the runs in a row of one instance, else of the instances' means."
+        yield f"{statistic.summary}: {NOTES['spread']}"
 
 
 def _losses(column: Column) -> Iterator[str]:
     statistic, cells = column.statistic, column.cells
     valued = cells.filter(col("value").is_not_null())
     if ((valued["n"] != valued["size"]) & (valued["n"] + valued["undefined"] != valued["size"])).any():
-        yield "(k): over k of the row's instances only."
+        yield NOTES["some"]
     if cells["charged"].sum():
-        lacked = "schedule" if statistic.name in ("gap", "lb_gap") else "schedule or no bound"
-        yield f"{CHARGED}k: k runs with no {lacked} are charged {_CHARGE}."
+        yield charged_note(statistic)
     if (cells if statistic.measure.kind == "gap" else valued)["undefined"].sum():
-        yield f"{LEFT_OUT}k: k runs are left out{_why_left_out(column)}."
+        yield left_out_note(statistic)
     if valued["fewer"].any():
-        yield f"{RUNS}k: of only k runs an instance, so not on equal terms with a best or worst of more."
+        yield NOTES["fewer"]
 
 
-def _why_left_out(column: Column) -> str:
-    statistic = column.statistic
+def _why_left_out(statistic: Statistic) -> str:
     if statistic.over in ("solved", "answered"):
         return f", as they are not {statistic.over} or have no such value"
     if statistic.measure.kind == "gap":

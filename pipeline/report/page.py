@@ -1,58 +1,65 @@
-"""report.html: one file that needs nothing from the network."""
+"""report.html: one file that needs nothing from the network.
 
-import base64
+Its HTML is the whole report, for readers without scripts and for print. Its scripts, in templates/scripts,
+arrange that by problem, and add filters and further views from the data that `explorer` packs.
+"""
+
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-import jinja2
 import polars as pl
-import yaml
 
-from pipeline.report import palette, wording
+from pipeline.report import wording
 from pipeline.report.contents import Report
+from pipeline.report.explorer.details import LOG_LENGTH
+from pipeline.report.explorer.payload import payload
+from pipeline.report.explorer.scripts import modules, plotly
 from pipeline.report.figure import Chart
+from pipeline.report.markup import MOST_ITEMS, render
+from pipeline.report.outline import outline
+from pipeline.report.recipes import Recipes
 from pipeline.report.showcase import exhibits
 from pipeline.report.spec import ReportSpec
 from pipeline.report.sweeps import Sweeps
 
-MOST_ITEMS = 200
-LOG_LENGTH = 4000
-CONFIG_LENGTH = 50_000
+MOST_BYTES = 11_500_000
+"""The data that a page can do without must fit into this, beside all the rest."""
 
 
-def page(report: Report, sweeps: Sweeps, figures: Sequence[tuple[Chart, bytes]], spec: ReportSpec) -> str:
-    """The HTML text. `figures` pairs each chart with its picture."""
-    environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.filters |= {
-        "shown": wording.shown,
-        "number": wording.number,
-        "counted": wording.counted,
-        "brief": lambda value: wording.DASH if value is None else f"{value:.12g}",
-        "label": lambda name: wording.shown(spec.labels.get(name, name)),
-        "base64": lambda data: base64.b64encode(data).decode(),
-        "yaml": lambda data: yaml.safe_dump(data, sort_keys=False, allow_unicode=True)[:CONFIG_LENGTH],
-    }
-    frame, failures = sweeps.runs.everything, report.failures[:MOST_ITEMS]
-    text = environment.get_template("report.html").render(
-        report=report,
-        folders=sweeps.folders,
-        figures=figures,
-        failures=[(each, sweeps.folder(each.folder).log(each.run_id)[-LOG_LENGTH:]) for each in failures],
-        exhibits=exhibits(sweeps),
-        runs=frame.height,
-        instances=frame["_unit"].n_unique(),
-        solvers=frame["_solver"].n_unique(),
-        limits=_limits(frame),
-        most=MOST_ITEMS,
-        palette=palette,
-    )
-    return text.encode(errors="replace").decode()
+def page(
+    report: Report,
+    sweeps: Sweeps,
+    figures: Sequence[tuple[Chart, bytes]],
+    spec: ReportSpec,
+    out: Path | None = None,
+) -> str:
+    """The HTML text. `figures` pairs each chart with its picture, and `out` has the files to offer."""
+    with ThreadPoolExecutor(1) as pool:
+        library = pool.submit(plotly)
+        frame, failures = sweeps.runs.everything, report.failures[:MOST_ITEMS]
+        parts, recipes = outline(report, sweeps, figures, spec), Recipes(sweeps, spec, report.contests)
+        body = render(
+            "body.html",
+            report=report,
+            outline=parts,
+            recipes=recipes,
+            declared=spec.tables,
+            label=lambda name: wording.shown(spec.labels.get(name, name)),
+            folders=sweeps.folders,
+            logs=[sweeps.folder(each.folder).log(each.run_id)[-LOG_LENGTH:] for each in failures],
+            exhibits=exhibits(sweeps),
+            runs=frame.height,
+            instances=frame["_unit"].n_unique(),
+            solvers=frame["_solver"].n_unique(),
+            limits=_limits(frame),
+        )
+    shell = {"folders": sweeps.folders, "body": body, "modules": modules()}
+    if frame.is_empty():
+        return render("report.html", packs={}, **shell)
+    packs = {"plotly": library.result()}
+    room = MOST_BYTES - len(render("report.html", packs=packs, **shell).encode())
+    return render("report.html", packs=packs | payload(sweeps, parts, spec, recipes, out, room), **shell)
 
 
 def _limits(frame: pl.DataFrame) -> list[tuple[str, int, int]]:

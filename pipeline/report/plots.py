@@ -215,9 +215,8 @@ class Plotter:
         )
         log = _spans(pl.concat([x, y]), 10)
         limit = self.limit if statistic.name in ("time", "elapsed") else None
-        return Chart(
-            "scatter", f"{names[0]}: {measure}", f"{names[1]}: {measure}", [dots], caption, log, log, limit
-        )
+        axes, units = (f"{names[0]}: {measure}", f"{names[1]}: {measure}"), points["_unit"].to_list()
+        return Chart("scatter", *axes, [dots], caption, log, log, limit, units=units)
 
     def _cells(self, statistic: Statistic, x: pl.Expr) -> pl.DataFrame:
         """For each `_solver` and `_x`, the `value` and whether its mark is hollow."""

@@ -1,7 +1,8 @@
-"""Instances shown one by one: on the page with their runs and best schedule, and as Gantt figures."""
+"""Instances shown one by one: with their runs and best schedule on a page without scripts, and as figures."""
 
 import math
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import polars as pl
@@ -9,7 +10,7 @@ from polars import col
 
 from pipeline.core.outcome import FAILED
 from pipeline.report.charts import DEFAULT_CONTESTS, MOST_FIGURES
-from pipeline.report.figure import Chart
+from pipeline.report.figure import Chart, Origin
 from pipeline.report.grid import select
 from pipeline.report.lanes import Layout, lay_out
 from pipeline.report.spec import FigureSpec, ReportSpec
@@ -21,8 +22,8 @@ from problems.errors import InputError
 
 MOST_INSTANCES = 200
 MOST_RUNS = 3000
-MOST_BARS = 20_000
-"""In all Gantt charts of a page."""
+MOST_BARS = 4000
+"""In all Gantt charts that a page shows without scripts."""
 BARS_A_CHART, BARS_A_FIGURE = 1000, 5000
 MOST_BYTES = 3_000_000
 """Of the instances that are read to draw them."""
@@ -38,27 +39,31 @@ class Exhibit(NamedTuple):
     ticks: list[float]
 
 
-def exhibits(sweeps: Sweeps) -> list[Exhibit]:
+def sample_of_instances(frame: pl.DataFrame, room: int) -> list[int]:
     """Instances with a contradiction or a failure go first. The others are spread evenly over the sweep."""
-    frame = sweeps.runs.everything
-    if frame.is_empty():
-        return []
     trouble = 2 * col("_refuted").any().cast(pl.Int8) + col("status").is_in(FAILED).any().cast(pl.Int8)
-    units = frame.group_by("_unit").agg(trouble=trouble, runs=pl.len()).sort("_unit")
-    room = max(min(MOST_INSTANCES, MOST_RUNS * units.height // frame.height), 10)
+    units = frame.group_by("_unit").agg(trouble=trouble).sort("_unit")
     troubled = units.filter(col("trouble") > 0).sort("trouble", descending=True, maintain_order=True)
     chosen = troubled["_unit"].head(room if units.height <= room else room // 2).to_list()
     others = units.filter(~col("_unit").is_in(chosen))["_unit"]
     count = min(len(others), room - len(chosen))
-    chosen += others.gather([index * len(others) // count for index in range(count)]).to_list()
+    return chosen + others.gather([index * len(others) // count for index in range(count)]).to_list()
 
+
+def exhibits(sweeps: Sweeps) -> list[Exhibit]:
+    """Those of a sample of the instances."""
+    frame = sweeps.runs.everything
+    if frame.is_empty():
+        return []
+    room = max(min(MOST_INSTANCES, MOST_RUNS * frame["_unit"].n_unique() // frame.height), 10)
+    chosen = sample_of_instances(frame, room)
     frame = measured(frame[frame["_unit"].is_in(chosen).arg_true()], Statistic(of="gap"), pl.lit(True))
     frame = (
         frame.drop("^trace_.*$")
         .sort("_solver", "seed")
         .with_columns(gap=pl.when(~col("_charged")).then("_value"))
     )
-    groups, painter = frame.partition_by("_unit", as_dict=True), _Painter(sweeps)
+    groups, painter = frame.partition_by("_unit", as_dict=True), Painter(sweeps, MOST_BARS)
     shown = []
     for group in (groups[unit,] for unit in chosen):
         best = _best_run(group)
@@ -75,7 +80,9 @@ def gantt_charts(sweeps: Sweeps, report: ReportSpec, warn: Callable[[str], None]
         firsts = frame.select("problem", "_unit", "objective").drop_nulls().unique("problem", keep="first")
         for problem, unit, _ in firsts.sort("_unit").head(DEFAULT_CONTESTS).rows():
             name = file_name("gantt", problem if firsts.height > 1 else "")
-            yield from _gantt(name, None, frame.filter(_unit=unit), _Painter(sweeps), report)
+            runs = frame.filter(_unit=unit)
+            spec = FigureSpec(kind="gantt", where={"problem": problem, "instance": runs["instance"][0]})
+            yield from _gantt(name, spec, runs, Painter(sweeps), report)
     for name, spec in (report.figures or {}).items():
         try:
             groups = _asked_for(sweeps, spec) if spec.kind == "gantt" else []
@@ -84,7 +91,7 @@ def gantt_charts(sweeps: Sweeps, report: ReportSpec, warn: Callable[[str], None]
             continue
         for group in groups:
             own = file_name(name, group["instance"][0] if len(groups) > 1 else "")
-            made = _gantt(own, spec.title, group, _Painter(sweeps, math.inf, BARS_A_FIGURE), report)
+            made = _gantt(own, spec, group, Painter(sweeps, math.inf, math.inf, BARS_A_FIGURE), report)
             if not made:
                 warn(f"Figure {own} is left out: its schedule cannot be read")
             yield from made
@@ -99,29 +106,43 @@ def _asked_for(sweeps: Sweeps, spec: FigureSpec) -> list[pl.DataFrame]:
 
 
 def _gantt(
-    name: str, title: str | None, runs: pl.DataFrame, painter: "_Painter", report: ReportSpec
+    name: str, spec: FigureSpec, runs: pl.DataFrame, painter: "Painter", report: ReportSpec
 ) -> list[Chart]:
     best = _best_run(runs)
     if best is None or (layout := painter.layout(best)) is None:
         return []
     solver = report.labels.get(best["solver"], best["solver"])
     caption = printable(f"A schedule of {best['objective']:.12g} by {solver}; numbers are jobs.")
-    title = printable(title or best["instance"])
-    return [Chart("gantt", "time", "lanes", [], caption, layout=layout, name=name, title=title)]
+    title, origin = printable(spec.title or best["instance"]), Origin(best["problem"], spec)
+    chart = Chart("gantt", "time", "lanes", [], caption, layout=layout, name=name, title=title)
+    return [replace(chart, origin=origin, units=[best["_unit"]])]
+
+
+def best_first(runs: pl.DataFrame) -> pl.DataFrame:
+    """The runs that have a checked schedule: of equally good ones first a proven, and then the quickest."""
+    checked = runs.filter(col("objective").is_not_null(), ~col("_unchecked"))
+    return checked.sort("objective", ~col("_proven"), "time", maintain_order=True)
 
 
 def _best_run(runs: pl.DataFrame) -> dict[str, Any] | None:
-    ranked = runs.drop_nulls("objective").sort("objective", ~col("_proven"), "time")
+    ranked = best_first(runs)
     return ranked.row(0, named=True) if ranked.height else None
 
 
-class _Painter:
+class Painter:
     """Lays out schedules until its budget is spent."""
 
-    def __init__(self, sweeps: Sweeps, most_bytes: float = MOST_BYTES, bars_each: int = BARS_A_CHART) -> None:
-        self._sweeps, self._bars, self._bytes, self._bars_each = sweeps, MOST_BARS, most_bytes, bars_each
+    def __init__(
+        self,
+        sweeps: Sweeps,
+        most_bars: float = math.inf,
+        most_bytes: float = MOST_BYTES,
+        bars_each: int = BARS_A_CHART,
+    ) -> None:
+        self._sweeps, self._bars, self._bytes, self._bars_each = sweeps, most_bars, most_bytes, bars_each
 
     def layout(self, run: dict[str, Any]) -> Layout | None:
+        """None if the run's schedule is beyond the budget, or cannot be read."""
         folder, size = (
             self._sweeps.folder(run.get("_folder")),
             self._sweeps.instance_bytes[run["instance_id"]],

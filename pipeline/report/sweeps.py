@@ -37,6 +37,11 @@ class Sweeps:
         described = _described(self.folders.values(), "solver")
         return [name for name in described if name not in ("solver", "solver_key", "solver_id")]
 
+    @property
+    def instance_columns(self) -> list[str]:
+        """The columns of the instances' names, parameters and features."""
+        return _described(self.folders.values(), "instance")
+
     @cached_property
     def instance_bytes(self) -> dict[str, int]:
         """The stored size of each instance, by its id."""

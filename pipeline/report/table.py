@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import polars as pl
 
 from pipeline.report.formulas import plain
+from pipeline.report.spec import TableSpec
 from pipeline.report.wording import shown
 
 SHOWN_ROWS = 1000
@@ -54,6 +55,12 @@ class Table:
     """The number of columns after the stubs that describe the instances, and so go into every panel."""
     formulas: frozenset[str] = frozenset()
     """The parts of its texts that are LaTeX mathematics."""
+    declaration: TableSpec | None = None
+    """What it was made from, if a `report` key could declare it."""
+    problem: str | None = None
+    """That of all its runs, if they have only one."""
+    contest: int | None = None
+    """For a default table of one ranking, the position of that among the report's."""
 
     @property
     def all_notes(self) -> list[str]:
@@ -85,6 +92,15 @@ class Table:
         here, above = self.rows[row][: column + 1], self.rows[row - 1][: column + 1]
         repeats = row > 0 and row not in self.rules and column < self.stubs - 1 and here == above
         return "" if repeats else here[-1].text
+
+    @property
+    def characters(self) -> int:
+        """About how many a line has, if headings are wrapped."""
+        words = (path[-1].split() for path in self.header)
+        cells = ([str(row[column])[:30] for row in self.rows] for column in range(len(self.header)))
+        return sum(
+            2 + max(map(len, [*own, *texts]), default=0) for own, texts in zip(words, cells, strict=True)
+        )
 
     @cached_property
     def decimals(self) -> list[int]:

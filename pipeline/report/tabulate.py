@@ -38,6 +38,7 @@ def tabulate(
     stubs = [grid.text(stub) for stub in grid.stubs]
     labels = grid.rows.drop("_row", "_block", "_section")
     visible = _visible(grid)
+    problems = grid.frame["problem"].filter(grid.frame["_table"]).unique()
     return Table(
         name=name,
         title=printable(spec.title or name.replace("_", " ")),
@@ -49,6 +50,8 @@ def tabulate(
         notes=_notes(printed, grid, spec, report),
         shared=len(list(takewhile(_is_shared, printed))),
         formulas=report.formulas,
+        declaration=spec,
+        problem=problems.item() if len(problems) == 1 else None,
     )
 
 

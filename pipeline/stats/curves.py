@@ -25,14 +25,15 @@ class Curve(NamedTuple):
     y: Sample
 
 
-def by_instance(runs: Runs, statistic: Statistic) -> pl.DataFrame:
-    """For each solver and instance, the joined `_value`, and `_success`: whether every repeat came to an end.
+def needs_proof(statistic: Statistic) -> bool:
+    """The cost of a search counts only with a proof; any other measure needs just an answer."""
+    return statistic.name in _NEEDS_PROOF or not statistic.built_in
 
-    The cost of a search counts only with a proof; any other measure needs just an answer.
-    """
-    effort = statistic.name in _NEEDS_PROOF or not statistic.built_in
+
+def by_instance(runs: Runs, statistic: Statistic) -> pl.DataFrame:
+    """For each solver and instance, the joined `_value`, and `_success`: whether every repeat ended well."""
     frame = measured(runs.frame, statistic, pl.lit(True))
-    success = (col("_proven") if effort else ANSWERED) & col("_value").is_not_null()
+    success = (col("_proven") if needs_proof(statistic) else ANSWERED) & col("_value").is_not_null()
     frame = frame.select("_solver", "_unit", "_value", _success=success)
     if runs.repeated:
         frame = frame.group_by("_solver", "_unit").agg(

@@ -25,6 +25,7 @@ from pipeline.plan.planning import Draft
 from pipeline.plan.solver_grid import SolverGrid
 from pipeline.report.build import write_report
 from pipeline.report.inputs import keep_inputs
+from pipeline.report.notebook import folder_html
 from pipeline.report.reproduction import Reproduction
 from pipeline.report.spec import parse_report
 from pipeline.store.folder import CODE, FORMAT, ResultFolder
@@ -56,6 +57,9 @@ class Sweep:
     @cached_property
     def results(self) -> pl.DataFrame:
         return ResultFolder(self.folder).results()
+
+    def _repr_html_(self) -> str:
+        return folder_html(self.folder)
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""The data and the scripts with which a reader explores report.html."""
