@@ -36,8 +36,9 @@ def ours(solver: Solver, instance: schedlab.Instance, limit: float) -> dict[str,
     return {"proven": outcome.status == "optimal", "time": outcome.time, "objective": outcome.objective}
 
 
-def theirs(peer: Any, instance: schedlab.Instance, limit: float) -> dict[str, Any]:
-    print(json.dumps({"instance": instance.to_json(), "limit": limit}), file=peer.stdin, flush=True)
+def theirs(peer: Any, instance: schedlab.Instance, limit: float, **parameters: Any) -> dict[str, Any]:
+    request = {"instance": instance.to_json(), "limit": limit, "parameters": parameters}
+    print(json.dumps(request), file=peer.stdin, flush=True)
     answer = json.loads(peer.stdout.readline())
     schedule = answer.pop("schedule")
     return answer | {"objective": float(instance.check(schedlab.Schedule.of(schedule))) if schedule else None}

@@ -1,7 +1,8 @@
-"""PyJobShop with its defaults and one thread, run in its own environment by benchmarks.shops.
+"""PyJobShop on one thread, run in its own environment by benchmarks.shops and benchmarks.field.
 
-Reads a line of JSON with an instance and a time limit, and answers with one. The clock covers model building
-and search, as ours does. A stage of a hybrid flow shop is one renewable resource, which has no symmetry.
+Reads a line of JSON with an instance, a time limit and perhaps CP-SAT's parameters, and answers with one. The
+clock covers model building and search, as ours does. A stage of a hybrid flow shop is one renewable resource,
+which has no symmetry.
 """
 
 import json
@@ -39,6 +40,22 @@ def add_shop(model: Any, instance: dict[str, Any]) -> dict[tuple[int, int], Any]
     return tasks
 
 
+def add_flexible_shop(model: Any, instance: dict[str, Any]) -> dict[tuple[int, int], Any]:
+    jobs, tasks = [job["operations"] for job in instance["jobs"]], {}
+    machines = [
+        model.add_machine() for _ in range(1 + max(max(one["machines"]) for job in jobs for one in job))
+    ]
+    for index, job in enumerate(jobs):
+        owner = model.add_job()
+        for place, operation in enumerate(job):
+            tasks[index, place] = model.add_task(owner)
+            for machine, duration in zip(operation["machines"], operation["durations"], strict=True):
+                model.add_mode(tasks[index, place], machines[machine], duration)
+            if place:
+                model.add_end_before_start(tasks[index, place - 1], tasks[index, place])
+    return tasks
+
+
 def pieces(instance: dict[str, Any], times: dict[tuple[int, int], Any]) -> list[tuple[Any, ...]]:
     free, result = [[0] * count for count in instance.get("machines", [])], []
     for (job, place), task in sorted(times.items(), key=lambda item: item[1].start):
@@ -46,16 +63,19 @@ def pieces(instance: dict[str, Any], times: dict[tuple[int, int], Any]) -> list[
         if free:
             machine = free[place].index(min(free[place]))
             free[place][machine] = task.end
+        elif instance["problem"] == "flexible_job_shop":
+            [machine] = task.resources
         elif instance["problem"] != "rcpsp":
             machine = instance["jobs"][job]["machines"][place] if instance["problem"] == "job_shop" else place
         result.append((job, place, machine, task.start, task.end))
     return result
 
 
-def solve(instance: dict[str, Any], limit: float) -> dict[str, Any]:
+def solve(instance: dict[str, Any], limit: float, parameters: dict[str, Any] | None = None) -> dict[str, Any]:
     started, model = time.perf_counter(), Model()
-    tasks = (add_project if instance["problem"] == "rcpsp" else add_shop)(model, instance)
-    result = model.solve(time_limit=limit, display=False, num_workers=1)
+    builders = {"rcpsp": add_project, "flexible_job_shop": add_flexible_shop}
+    tasks = builders.get(instance["problem"], add_shop)(model, instance)
+    result = model.solve(time_limit=limit, display=False, num_workers=1, **(parameters or {}))
     seconds = time.perf_counter() - started
     schedule = pieces(instance, dict(zip(tasks, result.best.tasks, strict=False)))
     return {"proven": result.status == SolveStatus.OPTIMAL, "time": seconds, "schedule": schedule}

@@ -15,7 +15,8 @@ from problems.formats.text import warn
 from problems.instance import Instance
 
 _COMPANIONS = re.compile(
-    r"(readme|licen[cs]e|best_known)(\.\w+)?|.*\.md|j\d+opt\.sm|wtopt\d+\.txt", re.IGNORECASE
+    r"(readme|licen[cs]e|best_known|bks)(\.\w+)?|.*\.md|j\d+(opt|lb|hrs)\.[sm]m|wt(opt|best)\d+[a-z]?\.txt",
+    re.IGNORECASE,
 )
 _LITTER = re.compile(r"\..*|~\$.*|.*~|thumbs\.db|desktop\.ini|__macosx|__pycache__", re.IGNORECASE)
 

@@ -1,8 +1,10 @@
-"""Random job shops, open shops and hybrid flow shops, with uniform durations."""
+"""Random job shops, open shops and flow shops, plain or flexible, with uniform durations."""
 
 from dataclasses import dataclass
 
 from generators.stream import Stream
+from problems.flexible_job_shop import FlexibleJobShop
+from problems.flow_shop import FlowShop, Objective
 from problems.hybrid_flow_shop import HybridFlowShop
 from problems.instance import LARGEST_VALUE
 from problems.job_shop import JobShop
@@ -98,3 +100,55 @@ class RandomHybridFlowShop:
         durations = Stream(seed).integers(self.min_duration, self.max_duration, self.jobs * self.stages)
         jobs = [{"durations": row} for row in durations.reshape(self.jobs, -1).tolist()]
         return HybridFlowShop.model_validate({"machines": machines, "jobs": jobs})
+
+
+@dataclass(frozen=True)
+class RandomFlowShop:
+    """The defaults are the scheme of Taillard (1993)."""
+
+    jobs: int = 20
+    machines: int = 5
+    min_duration: int = 1
+    max_duration: int = 99
+    objective: Objective = "makespan"
+
+    def __post_init__(self) -> None:
+        check_sizes(self.min_duration, self.max_duration, jobs=self.jobs, machines=self.machines)
+
+    def generate(self, seed: int) -> FlowShop:
+        durations = Stream(seed).integers(self.min_duration, self.max_duration, self.jobs * self.machines)
+        jobs = [{"durations": row} for row in durations.reshape(self.jobs, -1).tolist()]
+        return FlowShop.model_validate({"objective": self.objective, "jobs": jobs})
+
+
+@dataclass(frozen=True)
+class RandomFlexibleJobShop:
+    """Each operation can take 1 to `max_choices` random machines, with a duration of its own on each."""
+
+    jobs: int = 10
+    machines: int = 6
+    operations: int = 6
+    """Of each job."""
+    max_choices: int = 3
+    min_duration: int = 1
+    max_duration: int = 20
+
+    def __post_init__(self) -> None:
+        counts = {"jobs": self.jobs, "operations": self.operations, "machines": self.machines}
+        check_sizes(self.min_duration, self.max_duration, **counts)
+        if self.max_choices < 1:
+            raise ValueError(f"max_choices must be at least 1, not {self.max_choices}")
+
+    def generate(self, seed: int) -> FlexibleJobShop:
+        stream = Stream(seed)
+        jobs = [
+            {"operations": [self._operation(stream) for _ in range(self.operations)]}
+            for _ in range(self.jobs)
+        ]
+        return FlexibleJobShop.model_validate({"jobs": jobs})
+
+    def _operation(self, stream: Stream) -> dict[str, list[int]]:
+        count = stream.integer(1, min(self.max_choices, self.machines))
+        machines = sorted(stream.shuffled(range(self.machines))[:count])
+        durations = stream.integers(self.min_duration, self.max_duration, count).tolist()
+        return {"machines": machines, "durations": durations}

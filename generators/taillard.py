@@ -1,4 +1,4 @@
-"""Taillard's (1993) 80 job shops and 60 open shops, rebuilt from his published seeds."""
+"""Taillard's (1993) 80 job shops, 60 open shops and 120 flow shops, rebuilt from his seeds."""
 
 import csv
 from collections.abc import Iterator
@@ -7,6 +7,7 @@ from fnmatch import fnmatchcase
 from functools import cache
 from importlib.resources import files
 
+from problems.flow_shop import FlowShop, Objective
 from problems.job_shop import JobShop
 from problems.open_shop import OpenShop
 
@@ -38,7 +39,7 @@ def draw(jobs: int, machines: int, time_seed: int, machine_seed: int) -> list[di
 @cache
 def _seeds() -> dict[str, list[int]]:
     _, *rows = csv.reader(files("generators").joinpath("taillard.csv").read_text("ascii").splitlines())
-    return {name: list(map(int, numbers)) for name, *numbers in rows}
+    return {name: [int(number) for number in numbers if number] for name, *numbers in rows}
 
 
 def _matching(patterns: tuple[str, ...], family: str) -> list[str]:
@@ -81,3 +82,22 @@ class TaillardOpenShop:
             )
             jobs = [{"durations": [duration for _, duration in row]} for row in rows]
             yield OpenShop.model_validate({"name": name, "jobs": jobs})
+
+
+@dataclass(frozen=True)
+class TaillardFlowShop:
+    """`names` are patterns on ta001 to ta120. The experiment's seed plays no part."""
+
+    names: tuple[str, ...] = ("ta00?", "ta010")
+    objective: Objective = "makespan"
+
+    def __post_init__(self) -> None:
+        _matching(self.names, "ta???")
+
+    def generate(self, seed: int) -> Iterator[FlowShop]:
+        for name in _matching(self.names, "ta???"):
+            count, machines, time_seed = _seeds()[name]
+            times = _Lehmer(time_seed)
+            by_machine = [[times.integer(1, 99) for _ in range(count)] for _ in range(machines)]
+            jobs = [{"durations": row} for row in zip(*by_machine, strict=True)]
+            yield FlowShop.model_validate({"name": name, "objective": self.objective, "jobs": jobs})

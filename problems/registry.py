@@ -8,6 +8,9 @@ from problems.instance import Instance
 _SHIPPED = {
     "batching": "Batching",
     "coupled_task": "CoupledTask",
+    "coupled_task_general": "CoupledTaskGeneral",
+    "flexible_job_shop": "FlexibleJobShop",
+    "flow_shop": "FlowShop",
     "hybrid_flow_shop": "HybridFlowShop",
     "job_shop": "JobShop",
     "machine": "Machine",
@@ -18,6 +21,8 @@ _SHIPPED = {
     "task_groups": "TaskGroups",
     "uet_open_shop": "UetOpenShop",
 }
+YIELDING = ("coupled_task_general", "flexible_job_shop", "flow_shop")
+"""Not in the released version: a user's problem may take such a name, and a table keeps any other reading."""
 _registered: dict[str, type[Instance]] = {}
 
 
@@ -26,9 +31,14 @@ def problem_names() -> list[str]:
     return sorted(_SHIPPED.keys() | _registered.keys())
 
 
+def is_shipped(name: str) -> bool:
+    """Whether the name stands for a shipped problem, and not for a user's."""
+    return name in _SHIPPED and name not in _registered
+
+
 def problem_class(name: str) -> type[Instance]:
     """Imports a shipped problem when it is first asked for. An unknown name is refused."""
-    if name in _SHIPPED:
+    if is_shipped(name):
         return getattr(import_module(f"problems.{name}"), _SHIPPED[name])
     if name in _registered:
         return _registered[name]
@@ -45,6 +55,6 @@ def register(problem: type[Instance]) -> None:
     name = problem.model_fields["problem"].default
     if not isinstance(name, str):
         raise InputError(f'{problem.__name__} must name its problem, as in: problem: str = "my_problem"')
-    if name in _SHIPPED:
+    if name in _SHIPPED and name not in YIELDING:
         raise InputError(f"{problem.__name__}: the problem name {name!r} belongs to a shipped problem")
     _registered[name] = problem

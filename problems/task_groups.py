@@ -18,10 +18,13 @@ MOST_RESTS = 100_000
 
 
 class Task(Record):
-    """`gap` is the exact wait before the task. Only a task of a group under way may name its `machine`."""
+    """`gap` is the exact wait before the task. Only a task of a group under way may name its `machine`.
+
+    A task of duration 0 marks a point in its group's time, and takes no room on its machine.
+    """
 
     type: str
-    duration: Positive
+    duration: NonNegative
     gap: NonNegative = 0
     machine: NonNegative | None = None
     name: str | None = None

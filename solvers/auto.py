@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass, replace
 from importlib import import_module
-from pathlib import Path
 from typing import Any, ClassVar, cast
 
 from problems.instance import Instance
+from problems.registry import is_shipped
 from solvers.protocol import Context, Solver, Unsupported
 from solvers.search.budget import Iterations
 
@@ -19,12 +19,7 @@ class Auto:
     """A budget in the unit of the chosen method. One that is no search ignores it."""
 
     def declines(self, instance: Instance) -> str | None:
-        if (
-            instance.problem.isidentifier()
-            and Path(__file__).with_name(instance.problem).joinpath("auto.py").is_file()
-        ):
-            return None
-        return f"no shipped method solves {instance.problem}"
+        return None if is_shipped(instance.problem) else f"no shipped method solves {instance.problem}"
 
     def solve(self, instance: Instance, context: Context) -> None:
         solver: Solver = import_module(f"solvers.{instance.problem}.auto").choose(instance)

@@ -45,6 +45,10 @@ SCRIPTS = {
             "reached 100 of 100",
         ],
     ),
+    "field": (
+        "--short --no-peer",
+        [rf"^{part} .* auto +1 +[01] +{NUMBER} " for part in ("flow_shop", "flexible_job_shop", "coupled")],
+    ),
     "radar": (
         "--short --parts random bib --folder {folder}",
         [
@@ -79,7 +83,7 @@ SCRIPTS = {
     ),
 }
 """A script's arguments, and patterns that its output must hold."""
-NEED_DATA = ("engine", "shops")
+NEED_DATA = ("engine", "field", "shops")
 
 
 @pytest.fixture(autouse=True)

@@ -1,11 +1,11 @@
 """Instances on which solvers go wrong, for `schedlab audit`: a module for each problem, under its name."""
 
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Any, Protocol, cast
 
 from generators.awkward.draw import Draw
 from generators.awkward.form import Form
+from problems.registry import is_shipped
 
 __all__ = ["Draw", "Form", "Supplier", "supplier"]
 
@@ -21,7 +21,4 @@ class Supplier(Protocol):
 
 def supplier(problem: str) -> Supplier | None:
     """The module of a shipped problem."""
-    if not (problem.isidentifier() and find_spec(f"{__name__}.{problem}")):
-        return None
-    module = import_module(f"{__name__}.{problem}")
-    return cast(Supplier, module) if hasattr(module, "FORM") else None
+    return cast(Supplier, import_module(f"{__name__}.{problem}")) if is_shipped(problem) else None

@@ -20,7 +20,10 @@ def instance(draw: Draw) -> dict[str, Any]:
     types = "abc"[: draw.stream.choice([1, 1, 1, 2, 2, 3])]
     machines = {kind: draw.stream.choice([1, 1, 1, 1, 2, 2, 3]) for kind in types}
     kinds = (*TIMES, "large")
-    duration, gap = draw.quantity("durations", kinds), draw.quantity("durations", kinds, zeros=True)
+    duration, gap = (
+        draw.quantity("durations", kinds, zeros=True),
+        draw.quantity("durations", kinds, zeros=True),
+    )
     cost = draw.quantity("costs", COSTS, zeros=True)
     chains = [_tasks(draw, list(machines), duration, gap) for _ in range(draw.jobs)]
     lengths = [task["duration"] for tasks in chains for task in tasks]

@@ -1,26 +1,37 @@
 """Tells the benchmark formats apart: by their captions, or else by the shape of their rows of numbers."""
 
-from collections.abc import Callable, Sequence
+import re
+from collections.abc import Sequence
 from typing import Any
 
 from problems.errors import InputError
-from problems.formats import projects, shops, tardiness
+from problems.formats import bare, projects, shops, tardiness
+from problems.formats.best_values import VALUES_NOT_INSTANCE
+from problems.formats.flexible_shops import with_whole_flexibility
+from problems.formats.flow_shops import has_flow_shop_caption
+from problems.formats.minizinc_shops import is_minizinc_shop, minizinc_shop
+from problems.formats.psplib_values import psplib_columns
 from problems.formats.rows import Line, Row, content_lines, flat, is_caption, number_rows
+from problems.formats.text import warn
+from problems.registry import is_shipped
 
 _HEAD = 2**18
 """A format is recognised from this many characters."""
-_BY_PROBLEM: dict[str, Callable[[Sequence[Row]], dict[str, Any]]] = {
-    "job_shop": shops.job_shop,
-    "open_shop": shops.open_shop,
-    "hybrid_flow_shop": shops.hybrid_flow_shop,
-    "rcpsp": projects.patterson,
-}
+_ANY_MINIZINC = re.compile(r"^[ \t]*\w+[ \t]*=\s*(array\dd\s*\(|\[)[^;]*;", re.MULTILINE)
+_COMMENTED_OPEN_SHOP = re.compile(
+    r"^#\s*processing times[^#]*^#\s*machines\W*$", re.MULTILINE | re.IGNORECASE
+)
+_END_OF_ROUTE = re.compile(r"(?<=\d)[ \t]+-1[ \t]+-1[ \t]*$", re.MULTILINE)
 
 
-def read_captioned(text: str, problem: str | None) -> list[dict[str, Any]] | None:
-    """The instances of a file whose words give its format away, or None."""
+def read_captioned(
+    text: str, problem: str | None, source: object = "the file"
+) -> list[dict[str, Any]] | None:
+    """The instances of a file whose words give its format away, or None. Warnings name the `source`."""
     if projects.is_minizinc(text[:_HEAD]):
         return [projects.minizinc(text)]
+    if is_minizinc_shop(text[:_HEAD]):
+        return [minizinc_shop(text, problem, source)]
     lines = content_lines(text[:_HEAD])
     if projects.is_psplib(lines):
         return [projects.psplib(text)]
@@ -28,14 +39,19 @@ def read_captioned(text: str, problem: str | None) -> list[dict[str, Any]] | Non
         return shops.taillard(content_lines(text), problem)
     if shops.is_collection(lines, ruled="+++" in text):
         return shops.collection(content_lines(text))
-    if is_psplib_optima(lines):
-        raise InputError("this is a table of optimal values, not an instance")
+    if psplib_columns(lines):
+        raise InputError(VALUES_NOT_INSTANCE)
+    projects.refuse_time_lags(lines)
+    if _ANY_MINIZINC.search(text[:4096]):
+        raise InputError(
+            "this is MiniZinc data of a model other than rcpsp, jobshop and openshop, which is not covered"
+        )
     return None
 
 
 def is_psplib_optima(lines: Sequence[Line]) -> bool:
     """Whether an early line is the header of a file such as `j30opt.sm`."""
-    return any(line.lower().split()[1:3] == ["instance", "makespan"] for _, line in lines[:50])
+    return psplib_columns(lines)[:1] == ["makespan"]
 
 
 def starts_with_numbers(text: str) -> bool:
@@ -43,58 +59,49 @@ def starts_with_numbers(text: str) -> bool:
     return any(not is_caption(line) for _, line in content_lines(text[:_HEAD])[:1])
 
 
-def read_bare(text: str, stem: str, problem: str | None, jobs: Any) -> list[dict[str, Any]]:
+def read_bare(
+    text: str, stem: str, problem: str | None, jobs: Any, source: object = "the file"
+) -> list[dict[str, Any]]:
     """The instances of a file that is numbers only. `jobs` is their size, where the format leaves it out."""
-    rows = number_rows(content_lines(text))
+    rows = number_rows(with_whole_flexibility(content_lines(_END_OF_ROUTE.sub("", text))))
     if not rows:
         first = text.strip().partition("\n")[0]
         raise InputError(
             f"not JSON, a table of jobs or a known benchmark format; it starts with {first!r:.60}"
         )
     if problem is None:
-        problem = _recognise(rows, stem)
+        problem = _told_problem(text, rows, stem)
+    if problem is None:
+        return [_recognised(rows, source)]
     if problem == "machine":
-        values = flat(rows)
-        size = jobs if jobs is not None else tardiness.recognised_size(values) or tardiness.named_size(stem)
-        return tardiness.weighted_tardiness(values, size)
-    if problem not in _BY_PROBLEM:
-        raise InputError(f"{problem} needs JSON, or a table with a header line; these are bare numbers")
-    return [_BY_PROBLEM[problem](rows)]
+        return tardiness.read_sets(rows, stem, jobs, source)
+    if problem not in bare.PROBLEMS or not is_shipped(problem):
+        hint = "; for rows of first task, delay and second task, pass --problem coupled_task_general"
+        hint *= problem == "coupled_task" and tardiness.are_triples(rows)
+        raise InputError(f"{problem} needs JSON, or a table with a header line; these are bare numbers{hint}")
+    if problem == "open_shop" and has_flow_shop_caption(text):
+        warn(f"{source}: the caption is that of Taillard's flow shops, for which pass --problem flow_shop")
+    return [bare.read_as(rows, problem, source)]
 
 
-def _recognise(rows: Sequence[Row], stem: str) -> str:
-    """The problem whose format fits. If none does, the first rows may still show which was meant."""
-    if len(rows[0].values) != 2:
-        if tardiness.recognised_size(flat(rows)) or tardiness.named_size(stem):
-            return "machine"
-        raise InputError(
-            f"line {rows[0].line}: bare numbers do not tell their problem. A table of jobs needs a header "
-            "that names its columns, and a shop or project starts with two sizes; for the OR-Library's "
-            "tardiness format, pass --problem machine"
-        )
-    faults = {}
-    for problem, read in _BY_PROBLEM.items():
-        try:
-            read(rows)
-        except InputError as error:
-            faults[problem] = str(error)
-    if "open_shop" not in faults:
-        raise InputError(
-            "a bare matrix does not tell its problem; for an open shop, pass --problem open_shop"
-        )
-    if len(fitting := _BY_PROBLEM.keys() - faults.keys()) == 1:
-        return fitting.pop()
-    likely = _likely(rows)
-    fault = f" (as {likely}: {faults[likely]})" if likely in faults else ""
-    raise InputError(f"these numbers fit no format{fault}; name it with --problem: {', '.join(_BY_PROBLEM)}")
+def _told_problem(text: str, rows: Sequence[Row], stem: str) -> str | None:
+    """The problem that the file's name, its comments or the ranges of the OR-Library's sets give away."""
+    if len(rows[0].values) != 2 and (tardiness.recognised_size(flat(rows)) or tardiness.named_size(stem)):
+        return "machine"
+    if tardiness.VALUES_NAME.fullmatch(stem):
+        raise InputError(VALUES_NOT_INSTANCE)
+    if _COMMENTED_OPEN_SHOP.search(text[:_HEAD]):
+        raise InputError(shops.LOOK_ALIKE)
+    return "flow_shop" if has_flow_shop_caption(text) and len(rows[-1].values) == rows[0].values[0] else None
 
 
-def _likely(rows: Sequence[Row]) -> str:
-    first, second = rows[0].values
-    widths = sorted(len(row.values) for row in rows)
-    typical = widths[len(widths) // 2]
-    if typical == second:
-        return "open_shop"
-    if len(rows) > 1 and len(rows[1].values) == second:
-        return "hybrid_flow_shop" if typical == first else "rcpsp"
-    return "job_shop"
+def _recognised(rows: Sequence[Row], source: object) -> dict[str, Any]:
+    try:
+        return bare.recognise(rows, source)
+    except InputError as error:
+        if size := tardiness.suggested_size(rows):
+            raise InputError(
+                f"{error}; for the OR-Library's durations, weights and due dates, "
+                f"pass --problem machine --set jobs={size}"
+            ) from None
+        raise

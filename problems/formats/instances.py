@@ -13,7 +13,7 @@ from problems.formats.json_text import looks_like_json, parse_json
 from problems.formats.source import Source, set_source
 from problems.formats.text import about, read_text
 from problems.instance import Instance
-from problems.registry import problem_class, problem_names
+from problems.registry import is_shipped, problem_class, problem_names
 
 
 class _Entry(NamedTuple):
@@ -90,17 +90,40 @@ def _entries(
     text: str, path: Path, problem: str | None, settings: dict[str, Any], ignored: list[str]
 ) -> list[_Entry]:
     if looks_like_json(text) or path.suffix.lower() in (".json", ".jsonl"):
-        return _unwrap(parse_json(text))
+        return _json_entries(parse_json(text), path, problem)
     from problems.formats.benchmarks import read_bare, read_captioned
     from problems.formats.job_table import read_job_table
 
-    forms = read_captioned(text, problem)
+    forms = read_captioned(text, problem, path)
     if forms is None:
         if tabled := _problem_if_table(text, path, problem, settings, ignored):
             located = read_job_table(text, path, tabled, settings, ignored)
             return [_Entry(data, f"instance {data['name']}", lines) for data, lines in located]
-        forms = read_bare(text, path.stem, problem, settings.pop("jobs", None))
-    return [_Entry(data, f"instance {data.get('name', index)}") for index, data in enumerate(forms, 1)]
+        forms = read_bare(text, path.stem, problem, settings.pop("jobs", None), path)
+    return _benchmark_entries(forms, path, problem)
+
+
+def _json_entries(values: list[tuple[int, Any]], path: Path, problem: str | None) -> list[_Entry]:
+    entries = _unwrap(values)
+    foreign = [
+        entry.data for entry in entries if isinstance(entry.data, dict) and "problem" not in entry.data
+    ]
+    if foreign and len(foreign) == len(entries) and (problem is None or is_shipped(problem)):
+        from problems.formats.best_values import VALUES_NOT_INSTANCE, is_values_record
+        from problems.formats.operation_list import is_operation_list, listed_shop
+
+        if all(map(is_operation_list, foreign)):
+            return _benchmark_entries([listed_shop(data, problem) for data in foreign], path, problem)
+        if all(map(is_values_record, foreign)):
+            raise InputError(VALUES_NOT_INSTANCE)
+    return entries
+
+
+def _benchmark_entries(forms: list[dict[str, Any]], path: Path, problem: str | None) -> list[_Entry]:
+    from problems.formats.flow_shops import settle_flow_shops
+
+    numbered = enumerate(settle_flow_shops(forms, problem, path), 1)
+    return [_Entry(data, f"instance {data.get('name', index)}") for index, data in numbered]
 
 
 def _problem_if_table(
@@ -108,13 +131,16 @@ def _problem_if_table(
 ) -> str | None:
     """The problem as which to read a table of jobs, or None if the text is a benchmark's bare numbers."""
     from problems.formats.benchmarks import starts_with_numbers
+    from problems.formats.best_values import VALUES_NOT_INSTANCE, has_values_header
     from problems.formats.job_table import table_problem
 
-    named_as_table = path.suffix.lower() in (".csv", ".tsv")
+    named_as_table = path.suffix.lower() in (".csv", ".tsv", ".xlsx")
     if not named_as_table and starts_with_numbers(text):
         return None
     if found := table_problem(text, problem, settings, ignored):
         return found
+    if has_values_header(text):
+        raise InputError(VALUES_NOT_INSTANCE)
     if named_as_table and not starts_with_numbers(text):
         return problem or "machine"  # reading it will say which headers are expected
     return None

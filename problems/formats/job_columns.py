@@ -1,13 +1,15 @@
 """Which headers a problem's table of jobs may have, worked out from the problem's own fields."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
+from difflib import get_close_matches
 from types import NoneType, UnionType
-from typing import Annotated, Any, Self, Union, get_args, get_origin
+from typing import Annotated, Any, Self, TypeGuard, Union, get_args, get_origin
 
 from pydantic import BaseModel
 
+from problems.formats.numbers import is_number
 from problems.formats.table import HEAD_LENGTH, simplify
 from problems.instance import Instance
 
@@ -20,10 +22,13 @@ _SYNONYMS = {
     "due": ("due_date", "due_time"),
     "weight": ("w",),
     "tail": ("q", "delivery_time"),
+    "first": ("a",),
+    "delay": ("l",),
+    "second": ("b",),
 }
 _NUMBERED = {"durations": ("p", "m", "machine", "stage"), "demands": ("r", "resource")}
 _NUMBERED_HEADER = re.compile(r"\b([A-Za-z]+)[ _-]?([0-9]{1,6})\b")
-_SYMBOLS = "prwq"
+_SYMBOLS = "prwqalb"
 """Those that papers also write with a job's index, as in `p_j`."""
 
 
@@ -39,7 +44,10 @@ class JobColumns:
         """None unless the problem is a list of jobs, each of plain values or lists of them."""
         jobs = model.model_fields.get("jobs")
         job = _item(jobs.annotation) if jobs else None
-        return cls(model, job) if isinstance(job, type) and issubclass(job, BaseModel) else None
+        if not _is_record(job):
+            return None
+        lists = (_item(field.annotation) for field in job.model_fields.values() if field.is_required())
+        return None if any(map(_is_record, lists)) else cls(model, job)
 
     @property
     def shared(self) -> list[str]:
@@ -95,6 +103,29 @@ class JobColumns:
     def _annotation(self, field: str) -> Any:
         fields = self.model.model_fields | self.job.model_fields
         return fields[field].annotation if field in fields else str
+
+
+def resembled(names: Mapping[str, str], given: Collection[str], header: str, cells: list[str]) -> str | None:
+    """The columns that an unknown header may have been meant for, in quotes; None if it is like no other.
+
+    Numbers are likelier to matter than words, so less likeness is enough for them.
+    """
+    numeric = any(map(is_number, cells))
+    words = [name for name in names if len(name) > 2]
+    if close := get_close_matches(header, words, n=1, cutoff=0.6 if numeric else 0.8):
+        return repr(names[close[0]])
+    lacking = {name: column for name, column in names.items() if column not in {*given, "name"}}
+    initial = header.split("_")[0] if numeric and re.fullmatch(r"\w(_[ij])?", header) else "_"
+    meant = {
+        column
+        for name, column in lacking.items()
+        if column.startswith(initial) or (numeric and f"_{name}_" in f"_{header}_")
+    }
+    return " or ".join(map(repr, sorted(meant))) or None
+
+
+def _is_record(kind: Any) -> TypeGuard[type[BaseModel]]:
+    return isinstance(kind, type) and issubclass(kind, BaseModel)
 
 
 def _synonyms(fields: Collection[str]) -> dict[str, str]:

@@ -2,16 +2,17 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from problems.errors import InputError
-from problems.formats.job_columns import LINKS, JobColumns
+from problems.formats.job_columns import LINKS, JobColumns, resembled
 from problems.formats.job_links import read_arcs
 from problems.formats.job_values import Values, field_values
-from problems.formats.table import Table, find_header, read_table, simplify
+from problems.formats.table import Table, header_titles, read_table, simplify
 from problems.formats.text import warn
-from problems.registry import problem_class, problem_names
+from problems.registry import YIELDING, is_shipped, problem_class, problem_names
 
 _ADVICE = " (to leave a column out, pass --set ignore_columns=NAME)"
 
@@ -29,22 +30,13 @@ def table_problem(
         if columns is None:
             continue
         names = columns.names(text)
-        header = _header(text, names)
+        header = header_titles(text, names)
         known = _known_columns(header, names, ignored)
         if "problem" in known and not problem:
             return _stated_problem(text, names, header) or name
         if _describes_jobs(known, columns):
             scores[name] = len(known), columns.covers(known, settings)
     return _best_fitting(scores)
-
-
-def _header(text: str, names: Mapping[str, str]) -> list[str]:
-    """Its titles; none if no line is a header."""
-    found = find_header(text, names)
-    if found is None:
-        return []
-    _, (_, titles) = found
-    return titles
 
 
 def _known_columns(header: list[str], names: Mapping[str, str], ignored: list[str]) -> set[str]:
@@ -67,6 +59,11 @@ def _describes_jobs(known: set[str], columns: JobColumns) -> bool:
 def _best_fitting(scores: Mapping[str, tuple[int, bool]]) -> str | None:
     """The problem that knows the most columns, and then one that lacks none."""
     best = [name for name, score in scores.items() if score == max(scores.values())]
+    settled = [name for name in best if not (name in YIELDING and is_shipped(name))]
+    if len(best) > 1 and len(settled) == 1:
+        others = " or ".join(f"--problem {name}" for name in best if name not in settled)
+        warn(f"the table is read as {settled[0]}, but its columns also suit {others}")
+        return settled[0]
     if len(best) > 1:
         raise InputError(f"the columns do not tell the problem; pass --problem with one of {', '.join(best)}")
     return best[0] if best else None
@@ -97,7 +94,10 @@ def read_job_table(
 def _read_cells(text: str, path: Path, columns: JobColumns, ignored: list[str]) -> Table:
     names = columns.names(text)
     text_columns = [name for name in names.values() if "[" not in name and not columns.is_numeric(name)]
-    table = read_table(text, names, path, text_columns, ignored, _ADVICE)
+    given = _known_columns(header_titles(text, names), names, ignored)
+    table = read_table(
+        text, names, path, text_columns, ignored, _ADVICE, resembled=partial(resembled, names, given)
+    )
     if not table.lines:
         raise InputError("the table has a header but no jobs")
     return table

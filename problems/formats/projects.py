@@ -7,11 +7,15 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from problems.errors import InputError, unknown
-from problems.formats.rows import Line, Row, flat, matrix, number_rows, sizes, whole_numbers
+from problems.errors import InputError
+from problems.formats.minizinc import Assignments
+from problems.formats.rows import Line, Row, flat, matrix, number_rows, sizes
 
 _SECTIONS = ("PRECEDENCE RELATIONS", "REQUESTS/DURATIONS", "RESOURCE AVAILABILITIES")
 _MINIZINC = ("n_res", "rc", "n_tasks", "d", "rr", "suc")
+_MULTI_MODE = "a multi-mode project"
+_TIME_LAGS = "a project with minimal and maximal time lags (RCPSP/max)"
+_UNCOVERED_MINIZINC = {"modes": _MULTI_MODE, "n_opt": _MULTI_MODE, "dcons": _TIME_LAGS, "n_dc": _TIME_LAGS}
 
 
 def patterson(rows: Sequence[Row]) -> dict[str, Any]:
@@ -61,7 +65,18 @@ def psplib(text: str) -> dict[str, Any]:
     return {"problem": "rcpsp", "capacities": capacities, "jobs": jobs}
 
 
+def refuse_time_lags(lines: Sequence[Line]) -> None:
+    """ProGen/max puts each arc's lag in brackets, behind the activity's successors."""
+    if len(lines) > 1 and re.fullmatch(r"0(\s+\d+){3,}(\s*\[[-\d\s]+\])+", lines[1][1]):
+        raise InputError(f"this is {_TIME_LAGS}, which is not covered")
+
+
 def _refuse_other_projects(text: str) -> None:
+    arcs = re.search(r"#modes.*((?:\n[\d \t]*)+)", text)
+    if several := arcs and re.search(r"^[ \t]*(\d{1,9})[ \t]+([2-9]|[1-9]\d{1,8})\s", arcs[1], re.MULTILINE):
+        raise InputError(
+            f"this is {_MULTI_MODE}, which is not covered: job {several[1]} has {several[2]} modes"
+        )
     if re.search(r"(nonrenewable|doubly constrained)[ \t]*:[ \t]*[1-9]", text, re.IGNORECASE):
         raise InputError("the project has resources that are not renewable, which rcpsp does not cover")
     if re.search(r"rel\.date.*\n\s*\d+\s+\d+\s+[1-9]", text):
@@ -81,16 +96,11 @@ def is_minizinc(text: str) -> bool:
 
 def minizinc(text: str) -> dict[str, Any]:
     """The data of MiniZinc's `rcpsp.mzn`, in which `rr` has a row for each resource."""
-    given = _assignments(text)
-
-    def numbers(name: str, part: str, expected: int | None = None) -> list[int]:
-        row = whole_numbers(given[name][0], re.sub(r"[\[\],]", " ", part))
-        if expected is not None and len(row.values) != expected:
-            raise InputError(
-                f"line {row.line}: {name} has {len(row.values)} numbers where {expected} are due"
-            )
-        return row.values
-
+    given = Assignments(text)
+    for name in given.names & _UNCOVERED_MINIZINC.keys():
+        raise InputError(f"this is {_UNCOVERED_MINIZINC[name]}, which is not covered")
+    given.require(_MINIZINC)
+    numbers = given.numbers
     [resources], [count] = (numbers(name, given[name][1], 1) for name in ("n_res", "n_tasks"))
     capacities, durations = numbers("rc", given["rc"][1], resources), numbers("d", given["d"][1], count)
     rows = [part for part in given["rr"][1].strip("[] \t\n").split("|") if part.strip()]
@@ -143,24 +153,3 @@ def _is_decoration(line: str) -> bool:
     """Whether it is blank, a rule, a comment, or the headings of a section's columns."""
     is_heading = "jobnr" in line.lower() or re.fullmatch(r"(?i)(R\s*\d+\s*)+", line) is not None
     return not line.strip("*-") or line.startswith("#") or is_heading
-
-
-def _assignments(text: str) -> dict[str, Line]:
-    """Each name's line and value."""
-    text = re.sub(r"%.*|/\*(?s:.*?)(?:\*/|\Z)", lambda comment: "\n" * comment[0].count("\n"), text)
-    given: dict[str, Line] = {}
-    end = 1
-    for statement in text.split(";"):
-        end += statement.count("\n")
-        line = end - statement.lstrip().count("\n")
-        name, _, value = map(str.strip, statement.partition("="))
-        if name and name not in _MINIZINC:
-            raise InputError(f"line {line}: {unknown('parameter', name[:40], _MINIZINC)}")
-        if name in given:
-            raise InputError(f"line {line}: {name} is given twice")
-        if name:
-            given[name] = line, value
-    for name in _MINIZINC:
-        if name not in given:
-            raise InputError(f"the parameter {name} is missing, or the semicolon before it")
-    return given

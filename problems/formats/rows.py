@@ -60,13 +60,17 @@ def matrix(rows: Sequence[Row], height: int, width: int, what: str) -> list[list
             raise InputError(
                 f"line {row.line} has {len(row.values)} numbers, but a row of {what} has {width}"
             )
+    require_rows(rows, height, what)
+    return [row.values for row in rows]
+
+
+def require_rows(rows: Sequence[Row], height: int, what: str) -> None:
     if len(rows) > height:
         raise InputError(
             f"line {rows[height].line}: more than the {height} rows of {what} that the sizes promise"
         )
     if len(rows) < height:
         raise InputError(f"there are {len(rows)} rows of {what}, but the sizes promise {height}")
-    return [row.values for row in rows]
 
 
 def sizes(rows: Sequence[Row], what: str) -> tuple[int, int]:

@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -80,6 +80,12 @@ def simplify(header: str) -> str:
     return "_".join(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header).lower())) or header
 
 
+def header_titles(text: str, names: Collection[str]) -> list[str]:
+    """Those of the line that `find_header` finds; none if no line is a header."""
+    found = find_header(text, names)
+    return found[1][1] if found else []
+
+
 def find_header(text: str, names: Collection[str]) -> tuple[str, Row] | None:
     """The separator and the early line that give most of the column `names`."""
     best, found = (0, 0), None
@@ -109,15 +115,18 @@ def read_table(
     ignored: Collection[str] = (),
     advice: str = "",
     others: bool = False,
+    resembled: Callable[[str, list[str]], str | None] | None = None,
 ) -> Table:
     """`names` maps each simplified header to its column.
 
-    Any other header is refused with `advice`, or with `others` kept as it is.
+    Any other header is refused with `advice`, or with `others` kept as it is. `resembled` says from a
+    header and its cells what may have been meant. If nothing was, the column is left out with a warning.
     """
     separator, (start, header) = _require_header(text, names)
     titles = list(takewhile(lambda row: row[0] < start, _rows(text, separator)))
     rows = _body(text, separator, start, header)
     table = Table({}, [line for line, _ in rows], separator, text_columns, titles)
+    left_out = []
     for index, title, cells in _columns(header, rows, ignored):
         key = simplify(title)
         if index == 0 and key in ("", "unnamed_0") and _counts_rows(cells):
@@ -128,8 +137,15 @@ def read_table(
             _keep_expected(table, names[key], title, cells, start, advice)
         elif others:
             _keep_other(table, title, cells, start)
-        else:
+        elif resembled is None:
             raise InputError(f"line {start}: {unknown('column', title[:60], set(names.values()))}{advice}")
+        elif meant := resembled(key, cells):
+            raise InputError(f"line {start}: unknown column {title[:60]!r}; did you mean {meant}?{advice}")
+        else:
+            left_out.append(repr(title[:60]))
+    if left_out:
+        listed = f"column {left_out[0]} is" if len(left_out) == 1 else f"columns {', '.join(left_out)} are"
+        warn(f"{source}: the {listed} left out")
     return table
 
 

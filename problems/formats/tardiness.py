@@ -1,12 +1,50 @@
 """The OR-Library's weighted tardiness sets: for each instance, n durations, n weights and n due dates."""
 
 import re
+from collections.abc import Sequence
+from contextlib import nullcontext
+from itertools import accumulate
 from typing import Any
 
 from problems.errors import InputError
+from problems.formats.rows import Row, flat
+from problems.formats.text import about, warn
 
+VALUES_NAME = re.compile(r"wt(opt|best)\d+[a-z]?", re.IGNORECASE)
+"""The stem of a file with the values of a set."""
+_COUPLED = (
+    "if each row is a coupled task's first task, delay and second task, pass --problem coupled_task_general"
+)
 _SIZES = (40, 50, 100)
 _LONGEST, _HEAVIEST = 100, 10
+
+
+def read_sets(rows: Sequence[Row], stem: str, jobs: Any, source: object) -> list[dict[str, Any]]:
+    """`jobs` is the size of an instance, if the user gave it."""
+    values = flat(rows)
+    size = jobs if jobs is not None else recognised_size(values) or named_size(stem)
+    with about(f"{_COUPLED}. Otherwise") if size is None and are_triples(rows) else nullcontext():
+        instances = weighted_tardiness(values, size)
+    if are_triples(rows) and len(rows) > 1:
+        warn(f"{source}: read as {size} durations, then {size} weights, then {size} due dates; {_COUPLED}")
+    return instances
+
+
+def are_triples(rows: Sequence[Row]) -> bool:
+    return all(len(row.values) == 3 for row in rows)
+
+
+def suggested_size(rows: Sequence[Row]) -> int | None:
+    """The least n for which each list starts a line, and the weights are the smallest numbers."""
+    values, size = flat(rows), 0
+    starts = set(accumulate((len(row.values) for row in rows), initial=0))
+    for row in rows[: len(rows) // 3]:
+        size += len(row.values)
+        if size > 3 and len(values) % (3 * size) == 0 and starts.issuperset(range(0, len(values), size)):
+            durations, weights, dues = (sum(values[part * size : (part + 1) * size]) for part in range(3))
+            if 2 * weights <= min(durations, dues) or (weights <= durations and 2 * durations <= dues):
+                return size
+    return None
 
 
 def recognised_size(values: list[int]) -> int | None:

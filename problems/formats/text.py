@@ -19,8 +19,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _NOT_TEXT = {
-    b"PK\x03\x04": "a zip archive or a workbook; unpack it, or save the sheet as CSV",
-    b"\xd0\xcf\x11\xe0": "an Office document; save the sheet as CSV",
+    b"PK\x03\x04": "a zip archive, or a workbook other than .xlsx; unpack it, or save the sheet as CSV",
+    b"\xd0\xcf\x11\xe0": "an old or encrypted Office document; save the sheet as .xlsx or CSV",
     b"\x1f\x8b": "compressed with gzip; unpack it first",
     b"\xfd7zXZ": "compressed with xz; unpack it first",
     b"%PDF-": "a PDF document, not a text file",
@@ -34,7 +34,7 @@ _NOT_WESTERN = re.compile(r"[^\x00-\x7f\xa0]{4}|\ufffd")
 
 
 def read_text(path: Path, limit: int = LARGEST_FILE) -> str:
-    """The file's text, with `\\n` line ends and no byte-order mark."""
+    """The file's text, with `\\n` line ends and no byte-order mark. For a workbook, a sheet as CSV."""
     with about(path):
         text = _decode(_read_bytes(path, limit), path)
         text = unicodedata.normalize("NFC", _COLOUR.sub("", text).replace("\ufeff", "").rstrip("\x00\x1a"))
@@ -78,6 +78,13 @@ def _read_bytes(path: Path, limit: int) -> bytes:
 
 
 def _decode(data: bytes, path: Path) -> str:
+    if data.startswith(b"PK\x03\x04") and b"xl/workbook.xml" in data:
+        from problems.formats.workbook import first_sheet
+
+        text, remark = first_sheet(data, LARGEST_FILE)
+        if remark:
+            warn(f"{path}: {remark}")
+        return text
     for start, what in _NOT_TEXT.items():
         if data.startswith(start):
             raise InputError(f"the file is {what}")

@@ -5,8 +5,9 @@ from typing import Any
 
 from problems.errors import InputError
 from problems.instance import Instance
+from problems.registry import is_shipped
 
-Rows = list[Iterable[int]]
+Rows = list[Iterable[float]]
 
 
 def as_text(instance: Instance) -> str:
@@ -16,7 +17,7 @@ def as_text(instance: Instance) -> str:
     """
     if hasattr(instance, "to_text"):
         return instance.to_text()
-    if instance.problem not in _WRITERS:
+    if instance.problem not in _WRITERS or not is_shipped(instance.problem):
         raise InputError(f"{instance.problem} has no usual text format; those of {', '.join(_WRITERS)} have")
     return "".join(" ".join(map(str, row)) + "\n" for row in _WRITERS[instance.problem](instance))
 
@@ -34,6 +35,30 @@ def _job_shop(shop: Any) -> Rows:
         raise InputError("no job uses machine 0, so the text format would seem to count machines from 1")
     pairs = (zip(job.machines, job.durations, strict=True) for job in shop.jobs)
     return [(len(shop.jobs), machines), *([number for pair in job for number in pair] for job in pairs)]
+
+
+def _flow_shop(shop: Any) -> Rows:
+    """The OR-Library's, which is that of a job shop. Unlike a matrix, it cannot be read transposed."""
+    if shop.objective != "makespan":
+        raise InputError(f"the flow shop's text format cannot say that the objective is {shop.objective}")
+    pairs = ([number for pair in enumerate(job.durations) for number in pair] for job in shop.jobs)
+    return [(len(shop.jobs), shop.machines), *pairs]
+
+
+def _flexible_job_shop(shop: Any) -> Rows:
+    """Brandimarte's, with machines from 1."""
+    rows: Rows = [(len(shop.jobs), shop.machines, shop.features()["flexibility"])]
+    for job in shop.jobs:
+        row = [len(job.operations)]
+        for operation in job.operations:
+            pairs = zip(operation.machines, operation.durations, strict=True)
+            row += [len(operation.machines), *(n for machine, time in pairs for n in (machine + 1, time))]
+        rows.append(row)
+    return rows
+
+
+def _coupled_tasks(instance: Any) -> Rows:
+    return [(job.first, job.delay, job.second) for job in instance.jobs]
 
 
 def _open_shop(shop: Any) -> Rows:
@@ -72,6 +97,9 @@ def _weighted_tardiness(instance: Any) -> Rows:
 
 _WRITERS: dict[str, Callable[[Any], Rows]] = {
     "job_shop": _job_shop,
+    "flow_shop": _flow_shop,
+    "flexible_job_shop": _flexible_job_shop,
+    "coupled_task_general": _coupled_tasks,
     "open_shop": _open_shop,
     "hybrid_flow_shop": _hybrid_flow_shop,
     "rcpsp": _project,

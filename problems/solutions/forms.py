@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 from problems.errors import ScheduleError
 from problems.instance import Instance
+from problems.registry import is_shipped
 from problems.schedule import Pieces, Schedule
 from problems.solutions import machine_orders, permutations, starts
 
@@ -55,7 +56,8 @@ def _index(value: float) -> int:
 
 def _decoder(instance: Instance, form: Form) -> Decoder | None:
     """A user's own problem may have a method for each form, such as `from_starts`."""
-    return getattr(type(instance), f"from_{form}", None) or _DECODERS[form].get(instance.problem)
+    shipped = _DECODERS[form].get(instance.problem) if is_shipped(instance.problem) else None
+    return getattr(type(instance), f"from_{form}", None) or shipped
 
 
 def _rows(text: str) -> list[list[Any]]:

@@ -36,6 +36,17 @@ def _job_shop(shop: Any, rows: Rows) -> list[Piece]:
     return _earliest(sequences, _job_arcs(shop))
 
 
+def _flow_shop(shop: Any, rows: Rows) -> list[Piece]:
+    """The checker sees to it that the orders agree."""
+    sequences = []
+    for machine, row in enumerate(_padded(rows, shop.machines)):
+        require_listed(row, once_each(len(shop.jobs)), f"machine {machine}")
+        sequences.append(
+            [_Operation((job, machine), machine, shop.jobs[job].durations[machine]) for job in row]
+        )
+    return _earliest(sequences, _job_arcs(shop))
+
+
 def _hybrid_flow_shop(shop: Any, rows: Rows) -> list[Piece]:
     """The machines come stage by stage."""
     rows, sequences = _padded(rows, sum(shop.machines)), []
@@ -108,4 +119,9 @@ def _in_order(before: dict[Key, list[Key]]) -> list[Key]:
         ) from None
 
 
-DECODERS = {"job_shop": _job_shop, "hybrid_flow_shop": _hybrid_flow_shop, "machine": _machine}
+DECODERS = {
+    "job_shop": _job_shop,
+    "flow_shop": _flow_shop,
+    "hybrid_flow_shop": _hybrid_flow_shop,
+    "machine": _machine,
+}

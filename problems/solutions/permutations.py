@@ -25,6 +25,11 @@ def _job_shop(shop: Any, order: Sequence[int]) -> list[Piece]:
     return _appended([(job, operation, machine, time) for job, operation, (machine, time) in steps])
 
 
+def _flow_shop(shop: Any, order: Sequence[int]) -> list[Piece]:
+    require_listed(order, once_each(len(shop.jobs)), _WHERE)
+    return _appended([(job, k, k, time) for job in order for k, time in enumerate(shop.jobs[job].durations)])
+
+
 def _open_shop(shop: Any, order: Sequence[int]) -> list[Piece]:
     """Of the operations, numbered job by job."""
     require_listed(order, once_each(len(shop.jobs) * shop.machines), _WHERE, "operation")
@@ -132,6 +137,7 @@ class _Profile:
 
 DECODERS = {
     "job_shop": _job_shop,
+    "flow_shop": _flow_shop,
     "open_shop": _open_shop,
     "hybrid_flow_shop": _hybrid_flow_shop,
     "rcpsp": _project,

@@ -50,6 +50,16 @@ def _coupled_task(instance: Any, rows: Rows) -> list[Piece]:
     return pieces
 
 
+def _coupled_task_general(instance: Any, rows: Rows) -> list[Piece]:
+    """Likewise."""
+    firsts = _pieces(rows, [[job.first] for job in instance.jobs], [[0]] * len(instance.jobs))
+    seconds = (
+        Piece(first.job, 1, 0, first.end + job.delay, first.end + job.delay + job.second)
+        for first, job in zip(firsts, instance.jobs, strict=True)
+    )
+    return [*firsts, *seconds]
+
+
 def _pieces(rows: Rows, durations: Rows, machines: Sequence[Sequence[int]] | None = None) -> list[Piece]:
     rows = _shaped(rows, [len(own) for own in durations])
     return [
@@ -85,10 +95,12 @@ def _on_machines(pieces: list[Piece], count: int) -> list[Piece]:
 DECODERS = {
     "job_shop": _job_shop,
     "open_shop": _open_shop,
+    "flow_shop": _open_shop,
     "hybrid_flow_shop": _hybrid_flow_shop,
     "rcpsp": _project,
     "machine": _machine,
     "radar": _radar,
     "coupled_task": _coupled_task,
+    "coupled_task_general": _coupled_task_general,
     "uet_open_shop": _unit_open_shop,
 }

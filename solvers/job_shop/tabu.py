@@ -11,9 +11,10 @@ import numpy as np
 
 from solvers.job_shop.moves import NODE, TABU_SLOTS, Graph, walk
 from solvers.kernels.arrays import NEVER, Ints
-from solvers.kernels.random_numbers import below, fraction, seeded
+from solvers.kernels.random_numbers import fraction, seeded
 from solvers.search.local_search import SLICE, Search
 from solvers.shops.dispatch import dispatch
+from solvers.shops.elite import Elite
 from solvers.shops.incumbent import ShopIncumbent
 from solvers.shops.local_search import LocalSearch
 from solvers.shops.network import Network
@@ -38,8 +39,7 @@ def tabu_search(incumbent: ShopIncumbent) -> Search:
     network, random = incumbent.network, seeded(incumbent.context.seed)
     size = len(network)
     stride = 1 + min(SLICE // size, STALL * size // 2)
-    pool: list[Ints] = []
-    room, rejected = FIRST_POOL, 0
+    elite: Elite[Ints] = Elite(FIRST_POOL, lambda ends: ends)
     origin = incumbent.end
     while True:
         graph, tabu = _graph(network, origin), np.zeros(TABU_SLOTS, np.int64)
@@ -53,30 +53,12 @@ def tabu_search(incumbent: ShopIncumbent) -> Search:
                 incumbent.offer(best)
             incumbent.budget.spend(steps)
             yield steps * size
-        rejected = 0 if _admit(pool, room, best) else rejected + 1
-        if rejected > 2 * room:
-            pool, room, rejected = [], 2 * room, 0
-        if len(pool) < room:
-            origin = np.array(dispatch(network, [-int(t * (0.5 + fraction(random))) for t in network.tail]))
+        elite.offer(best)
+        if elite.full:
+            one, other, weight = elite.parents(random)
+            origin = weight * one + (100 - weight) * other
         else:
-            one = below(random, room)
-            other = (one + 1 + below(random, room - 1)) % room
-            weight = 30 + below(random, 41)
-            origin = weight * pool[one] + (100 - weight) * pool[other]
-
-
-def _admit(pool: list[Ints], room: int, ends: Ints) -> bool:
-    """Add a schedule in place of a close relative, or else of the worst, if it is better than that one."""
-    if len(pool) < room:
-        pool.append(ends)
-        return True
-    distances = [np.abs(ends - member).mean() for member in pool]
-    close = min(distances) < 0.25 * np.median(distances)
-    rival = np.argmin(distances if close else [-member.max() for member in pool])
-    if ends.max() >= pool[rival].max():
-        return False
-    pool[rival] = ends
-    return True
+            origin = np.array(dispatch(network, [-int(t * (0.5 + fraction(random))) for t in network.tail]))
 
 
 def _graph(network: Network, ends: Ints) -> Graph:

@@ -97,16 +97,16 @@ class _Program:
         follows = model.rows(len(before), lower=groups.length[before])
         model.terms(follows, self._start[after])
         model.terms(follows, self._start[before], -1)
-        kinds = [task.type for group in instance.groups for task in group.tasks]
+        kinds = [task.type if task.duration else None for group in instance.groups for task in group.tasks]
         self._assignments = [
             self._add_machines(np.flatnonzero([own == kind for own in kinds]), instance.machines[kind])
-            for kind in sorted(set(kinds))
+            for kind in sorted({kind for kind in kinds if kind is not None})
         ]
 
     def schedule(self, values: Floats) -> Schedule | None:
         """None for a solution that holds only within the back end's tolerances."""
         tasks, group = self._lab.pools.tasks, self._group
-        machine = np.empty_like(group)
+        machine = tasks.machine.clip(min=0)  # a task of duration 0 keeps this one
         for own, numbers, x in self._assignments:
             machine[own] = numbers[values[x].argmax(axis=1)]
         start = values[self._start].astype(np.int64)[group] + self._origin + tasks.offset

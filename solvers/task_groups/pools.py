@@ -3,7 +3,8 @@
 Each task *claims* a place in the pool of its type. As long as no more claims overlap than the pool has
 machines, first fit finds each task a machine. That fails only where a task could still be running when one
 under way needs its machine by name. Such a machine is then also a pool of its own, the type's other machines
-are one more, and a task that starts before the last named one has a second claim, on any one of these.
+are one more, and a task that starts before the last named one has a second claim, on any one of these. A task
+of duration 0 claims nothing.
 """
 
 import heapq
@@ -52,12 +53,14 @@ class Pools(NamedTuple):
         """Give each task, in the order of time, the first free machine. `uses` has each claim's pool."""
         tasks, claims = self.tasks, self.claims
         start = starts[tasks.group] + tasks.offset
-        end, machine = start + tasks.duration, tasks.machine.tolist()
+        end = start + tasks.duration
+        machine = np.where(tasks.duration > 0, tasks.machine, tasks.machine.clip(min=0)).tolist()
         bound = start < claims.until[tasks.claim]
         low = np.where(bound, uses[tasks.claim], claims.pool[tasks.claim])
         high = np.where(bound, low + 1, claims.pool_end[tasks.claim])
         free, busy = [list(own) for own in self.machines], [(NEVER, 0, 0)]
         order = np.lexsort((tasks.machine == NO_MACHINE, start))
+        order = order[tasks.duration[order] > 0]
         rows = np.column_stack([order, start[order], end[order], low[order], high[order]]).tolist()
         for task, begins, ends, pool, pool_end in rows:
             while busy[0][0] <= begins:
@@ -96,11 +99,17 @@ class _Kind(NamedTuple):
 def pools_of(instance: TaskGroups, earliest: Ints, latest: Ints) -> Pools:
     """The pools and the claims on them, given each group's earliest and latest start."""
     tasks = _tasks(instance, earliest.tolist(), latest.tolist())
-    machines, kinds = _pool_machines(instance, tasks)
+    machines, kinds = _pool_machines(instance, [task for task in tasks if task.duration])
+    empty = {task.group for task in tasks} - {task.group for task in tasks if task.duration}
     claim_rows: list[tuple[int, ...]] = []
     task_rows = []
     for task in tasks:
-        claim_rows += _claims_of(task, kinds[task.kind], machines)
+        if task.duration:
+            claim_rows += _claims_of(task, kinds[task.kind], machines)
+        elif task.group in empty and task.operation == 0:
+            # The searches move groups by their claims, so this one gets a pool that no other wants.
+            claim_rows.append((task.group, 0, 1, len(machines), len(machines) + 1, NEVER))
+            machines.append([0])
         deciding = len(claim_rows) - 1
         task_rows.append((task.group, task.operation, task.offset, task.duration, task.machine, deciding))
     claims = Claims(*np.array(claim_rows).T.copy())

@@ -6,11 +6,18 @@ import pytest
 from generators.files import Files
 from generators.rcpsp import RandomRcpsp
 from generators.setup_shop import RandomSetupShop
-from generators.shops import RandomHybridFlowShop, RandomJobShop, RandomOpenShop
+from generators.shops import (
+    RandomFlexibleJobShop,
+    RandomFlowShop,
+    RandomHybridFlowShop,
+    RandomJobShop,
+    RandomOpenShop,
+)
 from generators.taillard import TaillardJobShop, TaillardOpenShop
 from tests.support import data_folder
 
 RANDOM = [RandomJobShop, RandomOpenShop, RandomHybridFlowShop, RandomRcpsp, RandomSetupShop]
+RANDOM += [RandomFlowShop, RandomFlexibleJobShop]
 
 
 @pytest.mark.parametrize("generator", RANDOM)

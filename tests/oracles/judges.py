@@ -6,7 +6,7 @@ pieces are too malformed for the remaining rules to have a meaning.
 
 from collections import Counter
 from fractions import Fraction
-from itertools import combinations, pairwise
+from itertools import combinations, pairwise, permutations
 
 
 def judge(document, pieces):
@@ -220,6 +220,56 @@ def hybrid_flow_shop(document, pieces):
         yield max(p.end for p in pieces)
 
 
+def flow_shop(document, pieces):
+    jobs = document["jobs"]
+    yield from (broken := shop_rules(pieces, [job["durations"] for job in jobs]))
+    if "pieces" not in broken:
+        at, machines = {p[:2]: p for p in pieces}, range(len(jobs[0]["durations"]))
+        yield from rules(
+            machine=any(p.machine != p.operation for p in pieces),
+            order=out_of_order(pieces),
+            one_order=not any(
+                all(at[a, k].end <= at[b, k].start for a, b in pairwise(order) for k in machines)
+                for order in permutations(range(len(jobs)))
+            ),
+        )
+        ends = [at[job, machines[-1]].end for job in range(len(jobs))]
+        yield max(ends) if document["objective"] == "makespan" else sum(ends)
+
+
+def flexible_job_shop(document, pieces):
+    jobs = [job["operations"] for job in document["jobs"]]
+    if not (at := by_operation(pieces, map(len, jobs))):
+        yield "pieces"
+        return
+    for (job, k), p in at.items():
+        durations = dict(zip(jobs[job][k]["machines"], jobs[job][k]["durations"], strict=True))
+        length = p.end - p.start
+        yield from rules(
+            machine=p.machine not in durations, duration=length != durations.get(p.machine, length)
+        )
+    yield from rules(
+        whole=fractional(pieces),
+        release=any(p.start < 0 for p in pieces),
+        order=out_of_order(pieces),
+        overlap=overlap(pieces, lambda p: p.machine),
+    )
+    yield max(p.end for p in pieces)
+
+
+def coupled_task_general(document, pieces):
+    jobs = document["jobs"]
+    yield from (broken := shop_rules(pieces, [[job["first"], job["second"]] for job in jobs]))
+    if "pieces" not in broken:
+        at = {p[:2]: p for p in pieces}
+        yield from rules(
+            machine=any(p.machine != 0 for p in pieces),
+            gap=any(at[j, 1].start != at[j, 0].end + job["delay"] for j, job in enumerate(jobs)),
+            overlap=overlap(pieces, lambda p: 0),
+        )
+        yield max(p.end for p in pieces)
+
+
 def rcpsp(document, pieces):
     jobs = document["jobs"]
     yield from (broken := shop_rules(pieces, [[job["duration"]] for job in jobs]))
@@ -312,6 +362,7 @@ JUDGES = {
     function.__name__: function
     for function in (
         *(batching, coupled_task, hybrid_flow_shop, job_shop, machine, open_shop),
+        *(coupled_task_general, flexible_job_shop, flow_shop),
         *(radar, rcpsp, setup_shop, task_groups, uet_open_shop),
     )
 }

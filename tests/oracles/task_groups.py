@@ -69,7 +69,7 @@ def optimum(instance):
     return None if best == float("inf") else best
 
 
-def draw(seed, most=4):
+def draw(seed, most=4, shortest=1):
     """All penalties, windows, rests, precedences, and groups under way that name some of their machines."""
     rng = random.Random(seed)
     machines, count, groups = (
@@ -88,7 +88,7 @@ def draw(seed, most=4):
         tasks = [
             {
                 "type": rng.choice(list(machines)),
-                "duration": rng.randint(1, 4),
+                "duration": max(0, rng.randint(shortest, 4)),
                 "gap": index and rng.randint(0, 2),
             }
             for index in range(rng.randint(1, 3))

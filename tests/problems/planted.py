@@ -131,6 +131,35 @@ def hybrid_flow_shop(rng):
     return {"machines": machines, "jobs": [{"durations": row} for row in table]}, pieces
 
 
+def flow_shop(rng, objective):
+    table = duration_table(rng)
+    document = {"objective": objective, "jobs": [{"durations": row} for row in table]}
+    return document, in_a_row(table, lambda _, operation: operation)
+
+
+def flexible_job_shop(rng):
+    table, jobs = duration_table(rng), []
+    for row in table:
+        options = [
+            (rng.sample(range(3), rng.randint(1, 2)), [time, rng.choice([time, amount(rng)])]) for time in row
+        ]
+        jobs.append(
+            {"operations": [{"machines": on, "durations": times[: len(on)]} for on, times in options]}
+        )
+    return {"jobs": jobs}, in_a_row(table, lambda j, k: jobs[j]["operations"][k]["machines"][0])
+
+
+def coupled_task_general(rng):
+    jobs, pieces, time = [], [], 0
+    for index in range(rng.randint(1, 3)):
+        jobs.append({"first": amount(rng, 1), "delay": amount(rng), "second": amount(rng, 1)})
+        first, delay, second = jobs[-1].values()
+        resumes = time + first + delay
+        pieces += [Piece(index, 0, 0, time, time + first), Piece(index, 1, 0, resumes, resumes + second)]
+        time = resumes + second
+    return {"jobs": jobs}, pieces
+
+
 def successors(rng, count):
     pairs = arcs(rng, count)
     return [[after for before, after in pairs if before == job] for job in range(count)]
@@ -175,7 +204,7 @@ def task_groups(rng):
     for index in range(rng.randint(1, 3)):
         start, fixed, tasks = time, rng.random() < 0.3, []
         for operation in range(rng.randint(1, 2)):
-            kind, gap, duration = rng.choice(list(machines)), operation and amount(rng), amount(rng, 1)
+            kind, gap, duration = rng.choice(list(machines)), operation and amount(rng), amount(rng)
             on = rng.choice([0, machines[kind] - 1])
             named = {"machine": on} if fixed and rng.random() < 0.7 else {}
             tasks.append({"type": kind, "gap": gap, "duration": duration} | named)

@@ -3,6 +3,8 @@
 import pytest
 
 from problems.errors import ScheduleError
+from problems.flexible_job_shop import FlexibleJobShop
+from problems.flow_shop import FlowShop
 from problems.hybrid_flow_shop import HybridFlowShop
 from problems.job_shop import JobShop
 from problems.open_shop import OpenShop
@@ -141,6 +143,10 @@ def test_setup_can_be_the_first_criterion():
         (JobShop, {"jobs": [{"machines": [0, 1], "durations": [1]}]}, "2 machines but 1 durations"),
         (JobShop, {"jobs": [{"machines": [0] * 1001, "durations": [10**12] * 1001}]}, "10\\^15"),
         (OpenShop, {"jobs": [{"durations": [1, 2]}, {"durations": [1]}]}, "job 1 has 1 durations"),
+        (FlowShop, {"jobs": [{"durations": [1, 2]}, {"durations": [1]}]}, "job 1 has 1 durations"),
+        (FlowShop, {"objective": "total_completion", "jobs": [{"durations": [10**12]}] * 32}, "10\\^15"),
+        (FlexibleJobShop, {"jobs": [{"operations": [{"machines": [0, 0], "durations": [1, 2]}]}]}, "twice"),
+        (FlexibleJobShop, {"jobs": [{"operations": [{"machines": [0], "durations": []}]}]}, "0 durations"),
         (HybridFlowShop, {"machines": [1, 2], "jobs": [{"durations": [1]}]}, "2 stages"),
         (Rcpsp, {"capacities": [1], "jobs": [{"duration": 1}]}, "0 demands"),
         (Rcpsp, {"capacities": [1], "jobs": [{"duration": 1, "demands": [2]}]}, "has only 1"),

@@ -12,7 +12,15 @@ from problems.errors import InputError, ScheduleError
 from problems.formats.writers import as_text
 from problems.machine import Machine
 from problems.solutions.forms import decode, undecodable
-from tests.oracles import hybrid_flow_shop, job_shop, machine_due_dates, open_shop, rcpsp
+from tests.oracles import (
+    coupled_task_general,
+    flow_shop,
+    hybrid_flow_shop,
+    job_shop,
+    machine_due_dates,
+    open_shop,
+    rcpsp,
+)
 from tests.solvers.shipped import build
 from tests.support import known_cases, solve
 
@@ -93,6 +101,19 @@ def test_any_permutation_gives_a_valid_schedule(problem):
                 break
 
 
+def test_a_flow_shop_takes_every_form_but_no_orders_that_differ():
+    shop = flow_shop.FlowShop(jobs=[{"durations": [5, 1]}, {"durations": [2, 4]}])
+    texts = {"permutation": "1 0", "machine_orders": "1 0\n1 0", "starts": "2 7\n0 2"}
+    assert [shop.check(decode(shop, form, text)) for form, text in texts.items()] == [8, 8, 8]
+    with pytest.raises(ScheduleError, match="in one order"):
+        shop.check(decode(shop, "machine_orders", "1 0\n0 1"))
+
+
+def test_general_coupled_tasks_take_the_starts_of_their_first_tasks():
+    instance = coupled_task_general.instance_of([(2, 7, 3), (4, 5, 1)])
+    assert instance.check(decode(instance, "starts", "0 3")) == 13
+
+
 def best_permutation(instance):
     objectives = []
     for order in permutations(range(len(instance.jobs))):
@@ -103,7 +124,7 @@ def best_permutation(instance):
     return min(objectives)
 
 
-@pytest.mark.parametrize("oracle", [rcpsp, machine_due_dates])
+@pytest.mark.parametrize("oracle", [rcpsp, machine_due_dates, flow_shop])
 def test_some_permutation_is_optimal(oracle):
     cases = [case for case in oracle.small_cases() if len(case[0].jobs) <= 5]
     assert len(cases) >= 3

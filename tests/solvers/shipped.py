@@ -25,7 +25,7 @@ def ending_in(*methods):
 
 BOUNDS = ending_in("_bound")
 HEURISTICS = ending_in(
-    "_anneal", "_annealing", "_dispatch", "_genetic", "_greedy", "_heuristic", "_local", "_tabu"
+    "_anneal", "_annealing", "_dispatch", "_genetic", "_greedy", "_heuristic", "_local", "_neh", "_tabu"
 )
 """Every solver that is neither a bound nor a heuristic must prove its small cases."""
 THREADED = ending_in("_cpsat", "_portfolio", "_mip", "_ilp", "_lp") | {
@@ -39,6 +39,7 @@ THREADED = ending_in("_cpsat", "_portfolio", "_mip", "_ilp", "_lp") | {
     "task_groups_hybrid",
     "uet_open_shop_cuts",
 }
+THREADED -= {"coupled_task_general_portfolio", "flow_shop_portfolio"}  # a beam settles their small cases
 
 
 def build(name):
@@ -49,6 +50,7 @@ def build(name):
 @cache
 def cases(problem, kind):
     paths = sorted((ROOT / "tests" / "oracles").glob(f"{problem}*.py"))
+    paths = [path for path in paths if path.stem == problem or path.stem not in SHIPPED_PROBLEMS]
     modules = [import_module(f"tests.oracles.{path.stem}") for path in paths]
     return [case for module in modules for case in getattr(module, kind, list)()]
 

@@ -15,6 +15,9 @@ RIVALS = {problem: f"{problem}_cpsat" for problem in SOLVERS.values()} | {"coupl
 SECOND_RIVALS = {
     "batching": "batching_greedy",
     "coupled_task": "coupled_task_labels",
+    "coupled_task_general": "coupled_task_general_beam",
+    "flexible_job_shop": "flexible_job_shop_tabu",
+    "flow_shop": "flow_shop_beam",
     "machine": "machine_greedy",
     "radar": "radar_labels",
     "task_groups": "task_groups_anneal",

@@ -15,12 +15,13 @@ import pytest
 
 from generators.batching import RandomBatching
 from generators.coupled_task import CoupledTaskRandom
+from generators.coupled_task_general import RandomCoupledTaskGeneral
 from generators.machine_due_dates import LateJobs, Tardiness
 from generators.machine_equal_length import EqualLength
 from generators.radar import RadarRandom
 from generators.rcpsp import RandomRcpsp
 from generators.setup_shop import RandomSetupShop
-from generators.shops import RandomHybridFlowShop, RandomJobShop
+from generators.shops import RandomFlexibleJobShop, RandomFlowShop, RandomHybridFlowShop, RandomJobShop
 from generators.task_groups import Laboratory
 from generators.uet_open_shop import UetOpenShopRandom
 from pipeline.core.parameters import construct
@@ -40,6 +41,7 @@ NO_SEARCH = {
     # Dispatching rules.
     "batching_greedy", "hybrid_flow_shop_dispatch", "job_shop_dispatch", "machine_greedy",
     "open_shop_dispatch", "radar_greedy", "rcpsp_dispatch", "setup_shop_dispatch", "task_groups_greedy",
+    "coupled_task_general_greedy", "flexible_job_shop_dispatch", "flow_shop_neh",
     # Formulas, and polynomial algorithms.
     "coupled_task_bound", "coupled_task_closed", "machine_bllrk", "machine_critical_path",
     "machine_equal_preemptive_tardiness", "machine_lawler", "machine_lawler_heap",
@@ -67,6 +69,9 @@ INSTANCES = {
     "few pairs": lambda: CoupledTaskRandom(jobs=4).generate(0),
     "pairs": lambda: CoupledTaskRandom(jobs=160, beta_max=0.02).generate(0),
     "flow shop": lambda: RandomHybridFlowShop(jobs=15, stages=8).generate(1),
+    "delays": lambda: RandomCoupledTaskGeneral(jobs=25).generate(1),
+    "flexible": lambda: RandomFlexibleJobShop(jobs=15, machines=8, operations=10).generate(1),
+    "permutation": lambda: RandomFlowShop(jobs=20, machines=15).generate(1),
     "job shop": lambda: RandomJobShop(12, 12).generate(1),
     "wide job shop": lambda: RandomJobShop(16, 15).generate(1),
     "preemptive": lambda: RandomJobShop(12, 12, preemptive=True).generate(1),
@@ -91,9 +96,19 @@ CASES = [
     ("auto", "tardy", 300, {}),
     ("batching_cpsat", "batches", 5, {}),
     ("batching_labels", "many batches", 500, {}),
+    ("coupled_task_general_beam", "delays", 2000, {}),
+    ("coupled_task_general_cpsat", "delays", 2, {}),
+    ("coupled_task_general_portfolio", "delays", 2000, {}),
     ("coupled_task_heuristic", "pairs", 2000, {"start": "spt"}),
     ("coupled_task_labels", "pairs", 2000, {}),
     ("coupled_task_mip", "few pairs", 2, {}),
+    ("flexible_job_shop_cpsat", "flexible", 2, {}),
+    ("flexible_job_shop_portfolio", "flexible", 8000, {}),
+    ("flexible_job_shop_tabu", "flexible", 5000, {}),
+    ("flow_shop_beam", "permutation", 2000, {}),
+    ("flow_shop_cpsat", "permutation", 2, {}),
+    ("flow_shop_iterated_greedy", "permutation", 50, {}),
+    ("flow_shop_portfolio", "permutation", 4000, {}),
     ("hybrid_flow_shop_annealing", "flow shop", 4000, {}),
     ("hybrid_flow_shop_cpsat", "flow shop", 1, {}),
     ("hybrid_flow_shop_engine", "flow shop", 100, {}),
@@ -240,6 +255,7 @@ def test_a_spent_budget_makes_no_false_claim(name):
 @pytest.mark.parametrize(
     ("name", "key", "parameters"),
     [
+        ("flexible_job_shop_tabu", "flexible", {"patience": 1e-6}),
         ("job_shop_tabu", "job shop", {"patience": 1e-6}),
         ("machine_late_local", "late", {"rounds": 0}),
         ("machine_tardiness_local", "tardy", {"rounds": 0}),

@@ -46,6 +46,19 @@ def test_agrees_with_brute_force(solver, count):
         assert_solves(solver, instance, optimum)
 
 
+def test_tasks_of_length_zero_take_no_room():
+    """Some groups have no other task, and some instances too."""
+    found = 0
+    for instance in (oracle.draw(seed, shortest=-3) for seed in range(40)):
+        optimum = oracle.optimum(instance)
+        for solver in EXACT:
+            assert_solves(solver, instance, optimum)
+        jumped, scanned, annealed = (solve(s, instance) for s in (Greedy(), Greedy(search="scan"), Anneal()))
+        assert jumped.schedule == scanned.schedule
+        found += annealed.objective == optimum
+    assert found >= 39
+
+
 def test_rests_as_a_remainder_agree_with_brute_force(monkeypatch):
     monkeypatch.setattr(cpsat, "MOST_SPANS", 0)
     for instance, optimum in oracle.solved(300):

@@ -29,6 +29,22 @@ JOBS = {
         {"name": "drill, small", "duration": 1200, "release": 4, "due": 2500},
     ],
 }
+PERMUTATION = {"problem": "flow_shop", "jobs": FLOW_SHOP["jobs"]}
+FLEXIBLE = {
+    "problem": "flexible_job_shop",
+    "jobs": [
+        {"operations": [{"machines": [0, 2], "durations": [5, 14]}, {"machines": [1], "durations": [7]}]},
+        {"operations": [{"machines": [2, 1], "durations": [6, 8]}]},
+    ],
+}
+COUPLED = {
+    "problem": "coupled_task_general",
+    "jobs": [{"first": 2, "delay": 17, "second": 3}, {"first": 4, "delay": 0, "second": 1}],
+}
+UNEQUAL = {
+    "problem": "job_shop",
+    "jobs": [{"machines": [2], "durations": [9]}, {"machines": [1, 0, 1, 2], "durations": [7, 4, 5, 6]}],
+}
 
 PSPLIB = """\
 ************
@@ -85,6 +101,40 @@ SAMPLES = {
         "rr = [| 1, 4, 0\n | 0, 5, 6 |];\nsuc = [{2, 3}, {3}, { }];\n",
         None,
         PROJECT,
+    ),
+    "unequal": ("2 3\n2 9\n1 7 0 4 1 5 2 6\n", None, UNEQUAL),
+    "two matrices": ("2 3\n3 12 0\n7 4 5\n1 3 2\n2 1 3\n", None, JOB_SHOP),
+    "flow pairs": ("3 2\n0 3 1 6\n0 4 1 7\n0 5 1 8\n", "flow_shop", PERMUTATION),
+    "flow matrix": ("3 2\n3 4 5\n6 7 8\n", "flow_shop", PERMUTATION),
+    "flow taillard": (
+        "number of jobs, number of machines, initial seed, upper bound and lower bound :\n"
+        " 3 2 11 30 20\nprocessing times :\n 3 4 5\n 6 7 8\n",
+        None,
+        PERMUTATION,
+    ),
+    "flexible": ("2 3 1.67\n2 2 1 5 3 14 1 2 7\n1 2 3 6 2 8\n", None, FLEXIBLE),
+    "triples": ("2\t17\t3\n4\t0\t1\n", "coupled_task_general", COUPLED),
+    "minizinc shop": (
+        "n_jobs = 2;\nn_machines = 3;\njob_task_machine = array2d(jobs, tasks, [\n0, 2, 1,\n1, 0, 2\n]);\n"
+        "job_task_duration = [| 3, 12, 0\n | 7, 4, 5 |];\n",
+        None,
+        JOB_SHOP,
+    ),
+    "operations": (
+        '{"machines": 3, "jobs": 2, "data": [\n'
+        + ",\n".join(
+            f'{{"job": {job}, "operation": {operation}, "machine": {machine}, "duration": {duration}}}'
+            for job, operation, machine, duration in [
+                (0, 0, 0, 5),
+                (0, 0, 2, 14),
+                (0, 1, 1, 7),
+                (1, 0, 2, 6),
+                (1, 0, 1, 8),
+            ]
+        )
+        + "]}\n",
+        None,
+        FLEXIBLE,
     ),
     "csv": (CSV, None, JOBS),
     "json": (

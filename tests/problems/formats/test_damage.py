@@ -25,6 +25,8 @@ READERS |= {
     "solution": (read_schedule, '{"objective": 3, "schedule": [{"job": 0, "start": 1, "end": 3}]}'),
     "pieces": (read_schedule, "job,operation,machine,start,end\n0,0,,1,2.5\n1,0,1,0,3\n"),
     "best": (read_best_values, "instance,lower,upper\na,1,2.5\nb,,4\n"),
+    "best json": (read_best_values, '[{"instance": "a", "lower_bound": 1, "bounds": {"upper": 2.5}}]'),
+    "best psplib": (read_best_values, "For j90.sm.tgz\nPar Inst UB LB\n1 1 73 73 * A. Author\n1 2 9 8\n"),
 }
 WORDS = [
     "",
@@ -69,7 +71,19 @@ def test_damage_gives_only_clear_errors(write, name, edits):
 
 
 @pytest.mark.parametrize(
-    "name", ["pairs", "library", "matrix", "stages", "patterson", "psplib", "minizinc", "taillard"]
+    "name",
+    [
+        *("pairs", "library", "matrix", "stages", "patterson", "psplib", "minizinc", "taillard"),
+        *(
+            "unequal",
+            "two matrices",
+            "flow pairs",
+            "flow matrix",
+            "flow taillard",
+            "flexible",
+            "minizinc shop",
+        ),
+    ],
 )
 def test_a_lost_number_or_line_never_gives_another_instance(write, name):
     read, text = READERS[name]

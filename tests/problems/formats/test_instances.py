@@ -135,6 +135,28 @@ def test_every_public_instance_is_read_and_named_as_published():
     assert counts == {"job_shop": 125, "open_shop": 172, "rcpsp": 96, "hybrid_flow_shop": 96, "machine": 125}
 
 
+@pytest.mark.parametrize(
+    ("folder", "asked", "problem", "count"),
+    [
+        ("flowshop", "flow_shop", "flow_shop", 120),
+        ("flexible_jobshop", None, "flexible_job_shop", 165),
+        ("coupled_tasks", "coupled_task_general", "coupled_task_general", 240),
+        ("jobshop_large", None, "job_shop", 122),
+        ("rcpsp_large", None, "rcpsp", 108),
+        ("tardiness_large", None, "machine", 125),
+    ],
+)
+def test_so_are_the_further_sets_without_a_doubt(caplog, folder, asked, problem, count):
+    from generators.files import Files
+
+    instances = Files([data_folder() / folder], asked).generate(0)
+    assert [instance.problem for instance in instances] == [problem] * count
+    assert all("holding no instances" in record.message for record in caplog.records)
+    if folder != "coupled_tasks":
+        published = read_best_values(data_folder() / folder / "best_known.csv")
+        assert published.keys() == {instance.name for instance in instances}
+
+
 def test_formats_of_one_public_job_shop_agree():
     folder = data_folder() / "jobshop"
     assert (

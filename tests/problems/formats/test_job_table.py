@@ -56,11 +56,24 @@ def test_an_instance_column_splits_the_table(read):
     assert (second.name, second.machines, len(second.jobs)) == ("b", 3, 1)
 
 
-def test_a_column_is_left_out_only_when_asked(read):
-    text = "duration,Notes\n3,urgent\n"
-    with pytest.raises(InputError, match=r"unknown column 'Notes'.*ignore_columns"):
-        read(text)
-    assert read(text, ignore_columns="notes") == read("duration\n3\n")
+@pytest.mark.parametrize(("title", "cell"), [("Notes", "urgent"), ("Customer no", "17"), ("Job type", "a")])
+def test_a_column_like_no_field_is_left_out_with_a_warning(read, caplog, title, cell):
+    text = f"duration,{title}\n3,{cell}\n"
+    assert read(text, ignore_columns=title) == read("duration\n3\n") and not caplog.text
+    assert read(text) == read("duration\n3\n")
+    assert f"the column {title!r} is left out" in caplog.text
+
+
+def test_a_table_keeps_its_reading_where_a_flow_shop_fits_too(read, caplog):
+    [instance] = read("M1,M2\n3,4\n", objective="makespan")
+    assert instance.problem == "machine" and "--problem flow_shop" in caplog.text
+    [instance] = read("M1,M2\n3,4\n", "flow_shop", objective="total_completion")
+    assert instance.notation() == "F2|prmu|sum C_j"
+
+
+@pytest.mark.parametrize("header", ["first,delay,second", "a,L,b", "a_j,L_j,b_j"])
+def test_coupled_tasks_by_their_columns(read, header):
+    assert read(f"{header}\n2,7,3\n")[0].to_json()["jobs"] == [{"first": 2, "delay": 7, "second": 3}]
 
 
 def test_what_is_assumed_is_said(read, caplog):
@@ -73,7 +86,10 @@ def test_what_is_assumed_is_said(read, caplog):
     ("text", "cause"),
     [
         ("duration,relase\n3,1\n", "did you mean 'release'"),
-        ("duration,d\n3,1\n", "unknown column 'd'"),
+        ("duration,d\n3,1\n", "unknown column 'd'; did you mean 'deadline' or 'due'"),
+        ("duration,Due (days)\n3,1\n", "did you mean 'due'"),
+        ("duration,Job weight in kg\n3,1\n", "did you mean 'weight'"),
+        ("job,duration,predecesors\na,3,\nb,3,a\n", "ignore_columns"),
         ("duration,p\n3,1\n", "two columns give 'duration'"),
         ("duration,\n3,1\n", "column 2 has values but no header"),
         ("duration,due\n3,1\n4\n", "line 3 has 1 cells"),

@@ -1,0 +1,2 @@
+# Permutation flow shops with uniform durations
+_target_: generators.shops.RandomFlowShop

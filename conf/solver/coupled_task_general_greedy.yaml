@@ -1,0 +1,2 @@
+# First fit, by falling delay
+_target_: solvers.coupled_task_general.greedy.CoupledTaskGeneralGreedy

@@ -1,0 +1,2 @@
+# Tabu search over places and machines, restarted from blends of good schedules
+_target_: solvers.flexible_job_shop.tabu.FlexibleJobShopTabu

@@ -1,0 +1,2 @@
+# Beam search, then iterated greedy
+_target_: solvers.flow_shop.portfolio.FlowShopPortfolio

@@ -1,0 +1,1 @@
+"""Solvers for coupled tasks with any lengths and delays."""

@@ -1,0 +1,1 @@
+"""Solvers for the permutation flow shop."""
