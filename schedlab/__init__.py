@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from pipeline.audit.findings import Audit
     from pipeline.core.outcome import Outcome
     from pipeline.report.compare import Comparison
+    from pipeline.report.contents import Report
     from pipeline.sweep.driver import Sweep
     from problems.errors import InputError, ScheduleError
     from problems.instance import Instance, Record
@@ -31,6 +32,7 @@ _HOMES = {
     "pipeline.audit.findings": ["Audit"],
     "pipeline.core.outcome": ["Outcome"],
     "pipeline.report.compare": ["Comparison"],
+    "pipeline.report.contents": ["Report"],
     "pipeline.sweep.driver": ["Sweep"],
     "problems.errors": ["InputError", "ScheduleError"],
     "problems.instance": ["Instance", "Record"],
@@ -43,7 +45,7 @@ _HOMES = {
     "solvers.protocol": ["Context", "Unsupported"],
 }
 __all__ = [
-    "Audit", "Comparison", "Context", "InputError", "Instance", "Outcome", "Piece", "Record",
+    "Audit", "Comparison", "Context", "InputError", "Instance", "Outcome", "Piece", "Record", "Report",
     "ResultFolder", "Schedule", "ScheduleError", "Stream", "Sweep", "Unsupported",
     "audit", "check", "compare", "debug", "dry_run", "generate", "instances", "read", "report", "rerun",
     "run", "solve",

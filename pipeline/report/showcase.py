@@ -63,6 +63,7 @@ def exhibits(sweeps: Sweeps) -> list[Exhibit]:
         .sort("_solver", "seed")
         .with_columns(gap=pl.when(~col("_charged")).then("_value"))
     )
+    sweeps.look_up(frame)
     groups, painter = frame.partition_by("_unit", as_dict=True), Painter(sweeps, MOST_BARS)
     shown = []
     for group in (groups[unit,] for unit in chosen):

@@ -47,6 +47,11 @@ class Sweeps:
         """The stored size of each instance, by its id."""
         return {entry.id: entry.length for folder in self.folders.values() for entry in folder.plan.instances}
 
+    def look_up(self, runs: pl.DataFrame) -> None:
+        """Get ready to read the schedules or logs of many runs."""
+        for folder in self.folders.values() if runs.height else ():
+            folder.look_up(runs["run_id"].drop_nulls().to_list())
+
     def folder(self, index: int | None) -> ResultFolder:
         """The folder that a run's `_folder` stands for."""
         return list(self.folders.values())[index or 0]

@@ -1,6 +1,7 @@
 """Reading a result folder, also while a sweep writes to it."""
 
 import json
+from collections.abc import Collection
 from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
 from pathlib import Path
@@ -44,6 +45,7 @@ class ResultFolder:
 
     def __init__(self, path: str | Path) -> None:
         self.path = Path(path)
+        self._rows: dict[str, int] = {}
         if not (self.path / FORMAT).is_file():
             cause = f"it has no {FORMAT}" if self.path.is_dir() else "there is no such folder"
             raise InputError(f"{self.path} is not a result folder: {cause}")
@@ -134,6 +136,11 @@ class ResultFolder:
         """What a failed run printed."""
         return self._details(run_id).get("log", "")
 
+    def look_up(self, run_ids: Collection[str]) -> None:
+        """Find many runs at once. Else `schedule` and `log` search the whole record for each."""
+        rows = self._places.select("run_id").with_row_index().filter(pl.col("run_id").is_in(list(run_ids)))
+        self._rows |= {run_id: row for row, run_id in rows.iter_rows()}
+
     @cached_property
     def _derived(self) -> dict[str, Any]:
         """The notes in results.parquet, which is ten times quicker to read than the record; none if stale."""
@@ -157,7 +164,7 @@ class ResultFolder:
         return {entry.id: entry for entry in self.plan.instances}
 
     def _details(self, run_id: str) -> dict[str, Any]:
-        row = self._places["run_id"].index_of(run_id)
+        row = self._rows[run_id] if run_id in self._rows else self._places["run_id"].index_of(run_id)
         if row is None:
             raise InputError(f"{self.path} has no run {run_id!r}")
         start, length = self._places["details_start"][row], self._places["details_length"][row]

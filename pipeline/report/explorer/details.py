@@ -3,6 +3,7 @@
 from itertools import islice
 from typing import Any
 
+import numpy as np
 import polars as pl
 from polars import col
 
@@ -17,8 +18,8 @@ ID_DIGITS = 12
 """`schedlab debug` takes the start of a run's id."""
 MESSAGE_LENGTHS = (2000, 200, 40)
 LOG_LENGTH, MOST_LOGS = 4000, 2000
-TRACE_POINTS = (None, 32, 16, 8, 4, 2)
-"""The most points of one run, tried in turn."""
+TRACE_FORMS = ((None, None), (32, None), (16, None), (8, None), (4, None), (32, 1000), (32, 100), (32, 10))
+"""The most points of one run, and the most instances that have any; tried in turn."""
 MOST_SCHEDULES, MOST_BARS, MOST_INSTANCE_BYTES = 1000, 150_000, 10_000_000
 """They bound the time that it takes to read and lay out the schedules."""
 PACK_SIZE = 25
@@ -46,6 +47,7 @@ def add_logs(roster: Roster, sweeps: Sweeps, packs: Packs) -> dict[int, int | No
     # Every solver's first failures go before any solver's later ones, and all before the timeouts.
     turn = pl.int_range(pl.len()).over("_solver", "status")
     failed = failed.sort(col("status") == "timeout", turn, maintain_order=True).head(MOST_LOGS)
+    sweeps.look_up(failed)
     found: dict[int, int | None] = {}
     floor = 0.75 * packs.room
     for number, chunk in enumerate(_identified(failed).iter_slices(PACK_SIZE)):
@@ -57,25 +59,27 @@ def add_logs(roster: Roster, sweeps: Sweeps, packs: Packs) -> dict[int, int | No
     return found
 
 
-def add_traces(roster: Roster, packs: Packs) -> int | None:
-    """The most points that a run keeps: None if all have all theirs, and 0 if there is no room for any."""
-    traces = roster.frame.select("_run", "trace_time", "trace_objective", "trace_bound")
-    points = traces.filter(col("trace_time").list.len() > 0).explode("^trace_.*$")
-    longest = traces["trace_time"].list.len().to_numpy(allow_copy=True)
-    for most in TRACE_POINTS:
-        if most is not None and not (longest > most).any():
+def add_traces(roster: Roster, packs: Packs) -> dict[str, int | None]:
+    """`tracePoints`, the most points that a run keeps, and `traced`, how many instances have any.
+
+    None stands for all.
+    """
+    frame = roster.frame.select("_run", "_unit", "trace_time", "trace_objective", "trace_bound")
+    lengths = frame["trace_time"].list.len().fill_null(0).to_numpy()
+    for most, instances in TRACE_FORMS:
+        kept = np.minimum(lengths, most if most else lengths)
+        if instances is not None:
+            kept = kept * frame["_unit"].is_in(sample_of_instances(roster.frame, instances)).to_numpy()
+        elif most is not None and (kept == lengths).all():
             continue
-        kept = points if most is None else points.filter(_among(most))
-        # No pack holds a point in less than a byte, so these need not be tried.
-        if kept.height > packs.room:
+        # A point takes about 4 bytes at the least, so more need not be tried.
+        if 4 * kept.sum() > packs.room:
             continue
-        counts = kept.group_by("_run").len()
-        lengths = (
-            traces.select("_run").join(counts, "_run", "left", maintain_order="left")["len"].fill_null(0)
-        )
-        if packs.add({"trace_length": lengths} | kept.drop("_run").to_dict(), share=0.7):
-            return most
-    return 0
+        points = frame.filter(kept > 0).explode("^trace_.*$")
+        points = points if most is None else points.filter(_among(most))
+        if packs.add({"trace_length": pl.Series(kept)} | points.drop("_run", "_unit").to_dict(), share=0.7):
+            return {"tracePoints": most, "traced": instances}
+    return {"tracePoints": 0, "traced": 0}
 
 
 def add_schedules(roster: Roster, sweeps: Sweeps, packs: Packs) -> dict[int, int]:
@@ -84,7 +88,8 @@ def add_schedules(roster: Roster, sweeps: Sweeps, packs: Packs) -> dict[int, int
     chosen = sample_of_instances(
         roster.frame.filter(col("_unit").is_in(best["_unit"].implode())), MOST_SCHEDULES
     )
-    runs = {run["_unit"]: run for run in best.filter(col("_unit").is_in(chosen)).iter_rows(named=True)}
+    sweeps.look_up(best := best.filter(col("_unit").is_in(chosen)))
+    runs = {run["_unit"]: run for run in best.iter_rows(named=True)}
     painter = Painter(sweeps, MOST_BARS, MOST_INSTANCE_BYTES, BARS_A_FIGURE)
     # The budget may end at any point, so the order strides through the sample.
     order = [unit for start in range(PACK_SIZE) for unit in chosen[start::PACK_SIZE]]

@@ -4,7 +4,6 @@ import math
 from typing import Any
 
 import polars as pl
-from polars import col
 
 from pipeline.report.explorer.packs import Packs, packed_json
 from pipeline.report.explorer.roster import Roster
@@ -12,7 +11,7 @@ from pipeline.report.spec import ReportSpec
 from pipeline.report.sweeps import Sweeps
 from pipeline.report.wording import printable, shown
 
-_OWNERS = {"instance": "_place", "solver": "_solver", "run": "_run"}
+_OWNERS = {"instance": "_place", "solver": "_solver"}
 _EXACT = 2**53
 
 
@@ -43,11 +42,17 @@ class Dimensions:
 
     def __init__(self, roster: Roster, sweeps: Sweeps, spec: ReportSpec, packs: Packs) -> None:
         self._roster, self._labels, self._packs = roster, spec.labels, packs
-        self._of_instances, self._of_solvers = (
-            sweeps.instance_columns,
-            ["solver_key", *sweeps.solver_parameters],
-        )
-        self._solvers = len(sweeps.runs.solvers)
+        self._columns = {
+            "instance": sweeps.instance_columns,
+            "solver": ["solver_key", *sweeps.solver_parameters],
+        }
+        firsts = dict(roster.frame.select("_solver", "_run").unique("_solver", keep="first").rows())
+        self._first_runs = {
+            "instance": roster.instances["_run"],
+            "solver": pl.Series(
+                [firsts.get(solver) for solver in range(len(sweeps.runs.solvers))], dtype=pl.UInt32
+            ),
+        }
         self.described: list[dict[str, Any]] = []
 
     def add(self, name: str, share: float | None) -> bool:
@@ -56,10 +61,8 @@ class Dimensions:
         numeric = owned.dtype.is_numeric()
         values = owned.unique(maintain_order=True)
         values = values if owned.dtype == pl.String else values.sort(nulls_last=True)
-        numbered = values.to_frame("value").with_row_index("code")
-        codes = owned.to_frame("value").join(numbered, "value", nulls_equal=True, maintain_order="left")[
-            "code"
-        ]
+        places = pl.int_range(len(values), eager=True)
+        codes = owned.replace_strict(values, places, return_dtype=pl.Int64)
         key = f"dimension {len(self.described)}"
         if not self._packs.add({key: codes}, {f"{key} values": packed_json(self._listed(values))}, share):
             return False
@@ -70,14 +73,11 @@ class Dimensions:
     def _owned(self, name: str) -> tuple[str, pl.Series]:
         """A value for each instance, or each solver, unless it differs between their runs."""
         frame = self._roster.frame
-        levels = ["instance"] * (name in self._of_instances) + ["solver"] * (name in self._of_solvers)
-        for level in levels:
-            owners = frame.select(_OWNERS[level], name).unique(maintain_order=True)
-            if owners[_OWNERS[level]].is_unique().all():
-                count = self._solvers if level == "solver" else owners.height
-                everyone = pl.select(pl.int_range(count, dtype=pl.UInt32).alias(_OWNERS[level]))
-                joined = everyone.join(owners, _OWNERS[level], "left", maintain_order="left")
-                return level, joined.select(col(name)).to_series()
+        for level in ("instance", "solver"):
+            if name in self._columns[level]:
+                owned = frame[name].gather(self._first_runs[level])
+                if owned.gather(frame[_OWNERS[level]]).eq_missing(frame[name]).all():
+                    return level, owned
         return "run", frame[name]
 
     def _listed(self, distinct: pl.Series) -> dict[str, Any]:

@@ -27,7 +27,11 @@ def packed(data: bytes) -> str:
 
 
 def packed_json(value: Any) -> str:
-    return packed(json.dumps(value, separators=(",", ":"), allow_nan=False).encode())
+    """JSON has no infinite number, so that becomes null."""
+    try:
+        return packed(json.dumps(value, separators=(",", ":"), allow_nan=False).encode())
+    except ValueError:
+        return packed_json(json.loads(json.dumps(value), parse_constant=lambda _: None))
 
 
 class Packs:

@@ -61,7 +61,7 @@ def payload(
     if out is not None:
         stored.add_files(parts, out, packs)
     lacking = [name for name in further_columns(roster, sweeps) if not dimensions.add(name, 0.3)]
-    held["tracePoints"] = details.add_traces(roster, packs)
+    held |= details.add_traces(roster, packs)
     lacking += [each.name for each in further_measures(roster, sweeps) if not catalogue.offer(each, 0.6)]
     held["schedules"] = details.add_schedules(roster, sweeps, packs)
 

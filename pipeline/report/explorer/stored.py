@@ -1,6 +1,5 @@
 """The report's own figures and files, so that the page can draw the former and offer the latter."""
 
-import math
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -43,9 +42,7 @@ def _described(chart: Chart, roster: Roster) -> dict[str, Any]:
         "xLabel": chart.x_label,
         "yLabel": chart.y_label,
         "legend": chart.legend,
-        "series": [
-            series._asdict() | {"x": _finite(series.x), "y": _finite(series.y)} for series in chart.series
-        ],
+        "series": [series._asdict() for series in chart.series],
         "logX": chart.log_x,
         "logY": chart.log_y,
         "limit": chart.limit,
@@ -55,7 +52,3 @@ def _described(chart: Chart, roster: Roster) -> dict[str, Any]:
         "instances": roster.places(chart.units),
         "layout": chart.layout and described_layout(chart.layout),
     }
-
-
-def _finite(values: list[float]) -> list[float | None]:
-    return [value if math.isfinite(value) else None for value in values]

@@ -14,8 +14,8 @@ const isExtreme = statistic => statistic.join !== "mean" && !measureOf(statistic
 export const remarked = (cell, remark) => valued(cell) && (cell.marks & remark) > 0;
 
 export function digitsOf(evaluation, cells) {
-  const {statistic} = evaluation,
-    {kind, builtIn} = measureOf(statistic);
+  const {statistic} = evaluation;
+  const {kind, builtIn} = measureOf(statistic);
   if (statistic.digits !== null) return statistic.digits;
   if (statistic.summary === "percent") return 1;
   if (counts(statistic) || kind === "gap" || isRank(statistic)) return 2;
@@ -91,8 +91,8 @@ export function printed(cell, statistic, digits) {
 
 function* seedNotes(statistic, cells) {
   if (measureOf(statistic).shared || !cells.some(cell => cell.runs > cell.met)) return;
-  const depths = new Set(cells.map(depth)),
-    {summary, join, seeds} = statistic;
+  const depths = new Set(cells.map(depth));
+  const {summary, join, seeds} = statistic;
   if (join !== "mean" || spansRuns(statistic)) {
     yield `A cell has ${depths.size > 1 ? "up to " : ""}${Math.ceil(Math.max(...depths))} runs an instance.`;
   }
@@ -103,8 +103,8 @@ function* seedNotes(statistic, cells) {
 
 // On one column, which has those cells.
 export function* notesOn(statistic, cells) {
-  const measure = measureOf(statistic),
-    withValues = cells.filter(valued);
+  const measure = measureOf(statistic);
+  const withValues = cells.filter(valued);
   const marks = withValues.reduce((all, cell) => all | cell.marks, 0);
   yield* measure.notes;
   if (measure.builtIn && measure.name === "time") {

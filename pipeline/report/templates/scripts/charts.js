@@ -7,12 +7,15 @@ import {inCommon, legendTitle, namesOf} from "names";
 import {Evaluation, quantile, Refusal} from "summaries";
 import {counted, grouped} from "wording";
 
-const MOST_STEPS = 30,
-  MOST_DOTS = 2000;
+const MOST_STEPS = 30;
+const MOST_DOTS = 800;
 const lowerIsBetter = statistic =>
   statistic.direction === "lower" || measureOf(statistic).kind === "seconds" || !measureOf(statistic).builtIn;
 const isNumber = statistic => measureOf(statistic).kind !== "flag";
-const isEffort = statistic => measureOf(statistic).kind === "seconds" || measureOf(statistic).needsProof;
+// The `x` of a declared figure is a bare name, so it cannot mean a counter that is called like a measure.
+const isEffort = statistic =>
+  (measureOf(statistic).kind === "seconds" || measureOf(statistic).needsProof) &&
+  typeof statistic.declaration === "string";
 
 // `takes` says which statistics suit the kind, and `usual` is its first. `traced` kinds need every point of the traces.
 export const KINDS = {
@@ -33,6 +36,20 @@ export const KINDS = {
 function spans(values, factor) {
   const least = values.reduce((one, other) => Math.min(one, other), Infinity);
   return least > 0 && values.some(value => value >= least * factor);
+}
+
+// The positions of one point in each square of the finest grid that leaves few enough. So no outlier is lost.
+function apart(xs, ys, log) {
+  const [x, y] = [xs, ys].map(values => (log ? values.map(Math.log) : values));
+  const [low, high] = [Math.min, Math.max].map(end => x.concat(y).reduce((one, other) => end(one, other)));
+  for (let squares = 200; ; squares *= 0.8) {
+    const square = value => Math.floor(((value - low) / (high - low || 1)) * squares);
+    const kept = new Map();
+    for (let index = 0; index < x.length && kept.size <= MOST_DOTS; index++) {
+      kept.set(256 * square(x[index]) + square(y[index]), index);
+    }
+    if (kept.size <= MOST_DOTS) return [...kept.values()];
+  }
 }
 
 // `choices` has the `statistic`, the column `x` or the `target`, as the kind needs. `style` gives a solver's colour.
@@ -61,8 +78,8 @@ export class Plotter {
   }
 
   profile() {
-    const name = this.statistic.heading.split(" (")[0],
-      series = this.#series(curves.profile(this.selection, this.statistic));
+    const name = this.statistic.heading.split(" (")[0];
+    const series = this.#series(curves.profile(this.selection, this.statistic));
     const caption = `Performance profile: the share of the ${counted(this.count, "instance")} on which a solver's ${name} is within a factor of the best solver's. Higher is better.`;
     return {
       series,
@@ -75,8 +92,8 @@ export class Plotter {
   }
 
   solved() {
-    const series = this.#series(curves.solved(this.selection, this.statistic)),
-      limit = this.statistic.measure === "time" ? this.limit : null;
+    const series = this.#series(curves.solved(this.selection, this.statistic));
+    const limit = this.statistic.measure === "time" ? this.limit : null;
     const caption = `Instances proven optimal or infeasible, of ${grouped(this.count)}. Higher is better.`;
     return {
       series,
@@ -125,8 +142,9 @@ export class Plotter {
       };
     });
     let caption = `The least value, quartiles and largest value over ${this.statistic.seeds ? "instances" : "runs"}.`;
-    if ([...boxes.values()].some(marks))
+    if ([...boxes.values()].some(marks)) {
       caption += " \u2020k: k runs are charged; \u2021k: k runs have no value.";
+    }
     return {
       series,
       caption,
@@ -142,39 +160,44 @@ export class Plotter {
   }
 
   scatter() {
-    const {selection, statistic} = this,
-      {values, success} = curves.byInstance(selection, statistic);
+    const {selection, statistic} = this;
+    const {values, success} = curves.byInstance(selection, statistic);
     if (selection.solvers.length !== 2) throw new Refusal("it needs two solvers that met the same instances");
-    let points = [];
+    const points = [];
     selection.eachInstance(pair => {
       const [x, y] = (solverOf[selection.firstOf(pair)] === selection.solvers[0] ? [0, 1] : [1, 0]).map(
         side => values[pair + side],
       );
-      if (!Number.isNaN(x + y))
+      if (!Number.isNaN(x + y)) {
         points.push({
           x,
           y,
           hollow: !(success[pair] && success[pair + 1]),
           instance: instanceOf[selection.firstOf(pair)],
         });
+      }
     });
-    const names = selection.solvers.map(solverLabel),
-      found = points.length;
+    const names = selection.solvers.map(solverLabel);
+    const found = points.length;
     let caption = `A point for each instance; above the diagonal, ${names[0]} has the lower ${statistic.heading}. A hollow point has an unsolved run.`;
-    if (found < this.count)
+    if (found < this.count) {
       caption += ` Left out for want of a value: ${counted(this.count - found, "instance")}.`;
-    if (found > MOST_DOTS) {
-      // By the golden ratio, so that the sample does not keep step with the classes.
-      points = points.filter((_, index) => (index * 0.6180339887) % 1 < MOST_DOTS / found);
-      caption += ` An even sample of ${grouped(points.length)} is drawn; a filter shows the others.`;
     }
     const [x, y, hollow, instances] = ["x", "y", "hollow", "instance"].map(key =>
       points.map(point => point[key]),
     );
-    const [xLabel, yLabel] = names.map(name => `${name}: ${statistic.heading}`),
-      log = spans([...x, ...y], 10);
+    const [xLabel, yLabel] = names.map(name => `${name}: ${statistic.heading}`);
+    const log = spans([...x, ...y], 10);
+    const drawn = found > MOST_DOTS ? apart(x, y, log) : undefined;
+    if (drawn) {
+      const [above, below] = [1, -1].map(sign =>
+        grouped(points.filter(point => sign * (point.y - point.x) > 0).length),
+      );
+      caption += ` Of ${grouped(found)} points, ${above} lie above and ${below} below it. Of those close together only one is drawn; the CSV file has all.`;
+    }
     return {
       series: [{label: "", style: 0, x, y, hollow}],
+      drawn,
       caption,
       xLabel,
       yLabel,
@@ -186,17 +209,18 @@ export class Plotter {
   }
 
   scaling() {
-    const {selection, statistic} = this,
-      {places, placeOf, categories, ranges} = this.#axis(),
-      width = study.solvers.length;
+    const {selection, statistic} = this;
+    const {places, placeOf, categories, ranges} = this.#axis();
+    const width = study.solvers.length;
     const cellOf = pair =>
       placeOf(selection.firstOf(pair)) < 0
         ? -1
         : placeOf(selection.firstOf(pair)) * width + solverOf[selection.firstOf(pair)];
-    const cells = new Evaluation(selection, statistic).cells(cellOf, places.length * width),
-      unproven = new Uint8Array(cells.length);
-    for (const run of selection.runs)
+    const cells = new Evaluation(selection, statistic).cells(cellOf, places.length * width);
+    const unproven = new Uint8Array(cells.length);
+    for (const run of selection.runs) {
       if (!is.proven(run) && placeOf(run) >= 0) unproven[placeOf(run) * width + solverOf[run]] = 1;
+    }
     const series = this.#series(
       new Map(
         selection.solvers.map(solver => {
@@ -213,8 +237,9 @@ export class Plotter {
     );
     let caption = `The ${statistic.heading} against ${this.x.label}. A hollow mark has runs that are `;
     caption += this.#inSeconds ? "not proven; a dotted line is the longest limit." : "charged or left out.";
-    if (ranges)
+    if (ranges) {
       caption += ` Instances are grouped into ${MOST_STEPS} ranges at most, each drawn at its median.`;
+    }
     const [logX, logY] = [
       !categories.length && spans(places, 30),
       spans(
@@ -236,21 +261,23 @@ export class Plotter {
 
   // The `places` along the axis, and for a run the position of its own among them, or -1.
   #axis() {
-    const {x: dimension, selection} = this,
-      {codes, values} = dimension,
-      sizes = new Map(),
-      positions = new Int32Array(values.length).fill(-1);
+    const {x: dimension, selection} = this;
+    const {codes, values} = dimension;
+    const sizes = new Map();
+    const positions = new Int32Array(values.length).fill(-1);
     const placeOf = run => positions[codes[instanceOf[run]]];
-    for (const run of selection.runs)
+    for (const run of selection.runs) {
       sizes.set(codes[instanceOf[run]], (sizes.get(codes[instanceOf[run]]) ?? 0) + 1);
-    const met = [...sizes.keys()].filter(code => values[code] !== null),
-      ranges = dimension.numeric && sizes.size > MOST_STEPS;
-    if (!dimension.numeric && met.length > MOST_STEPS)
+    }
+    const met = [...sizes.keys()].filter(code => values[code] !== null);
+    const ranges = dimension.numeric && sizes.size > MOST_STEPS;
+    if (!dimension.numeric && met.length > MOST_STEPS) {
       throw new Refusal(`${dimension.label} has over ${MOST_STEPS} values that are not numbers`);
+    }
     if (dimension.numeric) met.sort((one, other) => one - other);
     const groups = [];
-    let before = 0,
-      range = -1;
+    let before = 0;
+    let range = -1;
     for (const code of met) {
       const own = ranges ? Math.floor((before * MOST_STEPS) / selection.runs.length) : range + 1;
       if (own !== range) groups.push([]);

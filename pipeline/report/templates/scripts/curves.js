@@ -15,33 +15,56 @@ const round9 = value => Math.round(value * 1e9) / 1e9;
 function eachRun(selection, visit) {
   const {runs, starts} = selection;
   for (let pair = 0; pair < selection.pairs; pair++) {
-    for (let at = starts[pair]; at < starts[pair + 1]; at++)
+    for (let at = starts[pair]; at < starts[pair + 1]; at++) {
       visit(runs[at], 1 / (starts[pair + 1] - starts[pair]));
+    }
   }
 }
 
 // Weights at points of the horizontal axis, and the curve of their sums.
 class Tally {
-  weights = new Map();
+  places = [];
+  weights = [];
 
   add(x, weight) {
-    if (Number.isFinite(x)) this.weights.set(x, (this.weights.get(x) ?? 0) + weight);
+    if (!Number.isFinite(x)) return;
+    this.places.push(x);
+    this.weights.push(weight);
   }
 
-  // A long curve keeps the points at which it has moved on visibly along either axis.
   curve() {
-    const xs = Float64Array.from(this.weights.keys()).sort(),
-      curve = {x: [], y: []};
-    const stride = xs.length > POINTS ? (2 * xs.length) / POINTS : 1;
-    const factor = (Math.max(xs.at(-1), 1e-9) / Math.max(xs[0], 1e-9)) ** (2 / POINTS);
-    for (let index = 0, total = 0, kept = -Infinity; index < xs.length; index++) {
-      total += this.weights.get(xs[index]);
-      if (index - kept < stride && xs[index] <= factor * xs[kept] && index < xs.length - 1) continue;
-      curve.x.push(xs[(kept = index)]);
-      curve.y.push(round9(total));
-    }
-    return curve;
+    const x = thinned(Float64Array.from(this.places).sort());
+    const sums = new Float64Array(x.length);
+    this.places.forEach((place, index) => (sums[firstFrom(x, place)] += this.weights[index]));
+    let total = 0;
+    return {x, y: Array.from(sums, sum => round9((total += sum)))};
   }
+}
+
+// The distinct ones of the rising values. Of very many, those at which a curve has moved on along either axis.
+function thinned(sorted) {
+  const distinct = sorted.filter((value, index) => value !== sorted[index - 1]);
+  const kept = [];
+  const stride = distinct.length > POINTS ? (2 * distinct.length) / POINTS : 1;
+  const factor = (Math.max(distinct.at(-1), 1e-9) / Math.max(distinct[0], 1e-9)) ** (2 / POINTS);
+  for (let index = 0, last = 0; index < distinct.length; index++) {
+    const moved =
+      index - last >= stride || (distinct[index] > 0 && distinct[index] > factor * distinct[last]);
+    if (moved || index === 0 || index === distinct.length - 1) kept.push(distinct[(last = index)]);
+  }
+  return kept;
+}
+
+// The position of the first of the rising values that is at least `value`.
+function firstFrom(sorted, value) {
+  let low = 0;
+  let high = sorted.length - 1;
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (sorted[middle] < value) low = middle + 1;
+    else high = middle;
+  }
+  return low;
 }
 
 function cumulative(selection, count) {
@@ -52,11 +75,11 @@ function cumulative(selection, count) {
 
 // For each pair its joined value, and whether its runs came to an end.
 export function byInstance(selection, statistic) {
-  const {runs, starts} = selection,
-    each = runValues(selection, statistic),
-    objectives = column("objective");
-  const {needsProof} = measureOf(statistic),
-    success = new Uint8Array(selection.pairs);
+  const {runs, starts} = selection;
+  const each = runValues(selection, statistic);
+  const objectives = column("objective");
+  const {needsProof} = measureOf(statistic);
+  const success = new Uint8Array(selection.pairs);
   const ended = run =>
     (is.proven(run) || (!needsProof && !Number.isNaN(objectives[run]))) && !Number.isNaN(each[run]);
   for (let pair = 0; pair < selection.pairs; pair++) {
@@ -92,8 +115,8 @@ export function solved(selection, statistic) {
 
 // The five numbers of a box, and how many runs are charged and left out.
 export function quartiles(selection, statistic) {
-  const values = runValues(selection, statistic),
-    marks = marksOf(statistic.measure);
+  const values = runValues(selection, statistic);
+  const marks = marksOf(statistic.measure);
   const boxes = bySolver(selection, () => ({values: [], charged: 0, undefined: 0}));
   const keep = (run, value) => Number.isNaN(value) || boxes.get(solverOf[run]).values.push(value);
   for (const run of selection.runs) {
@@ -101,8 +124,9 @@ export function quartiles(selection, statistic) {
     if (Number.isNaN(values[run])) boxes.get(solverOf[run]).undefined++;
     if (!statistic.seeds) keep(run, values[run]);
   }
-  if (statistic.seeds)
+  if (statistic.seeds) {
     byInstance(selection, statistic).values.forEach((value, pair) => keep(selection.firstOf(pair), value));
+  }
   return mapped(boxes, box => {
     const sorted = Float64Array.from(box.values).sort();
     return {...box, five: sorted.length ? [0, 1, 2, 3, 4].map(share => quantile(sorted, share / 4)) : []};
@@ -122,29 +146,31 @@ export function traceRanges() {
 
 // A function that calls `visit` with the moment and the objective of each schedule that a run found.
 function stepper() {
-  const starts = traceRanges(),
-    [moments, steps, objectives, times, limits] = [
-      "trace_time",
-      "trace_objective",
-      "objective",
-      "time",
-      "time_limit",
-    ].map(column);
+  const starts = traceRanges();
+  const [moments, steps, objectives, times, limits] = [
+    "trace_time",
+    "trace_objective",
+    "objective",
+    "time",
+    "time_limit",
+  ].map(column);
   return (run, visit) => {
     for (let at = starts[run]; at < starts[run + 1]; at++) {
-      if (steps[at] >= objectives[run])
+      if (steps[at] >= objectives[run]) {
         visit(Math.max(Math.min(moments[at], limits[run]), EARLIEST), steps[at]);
+      }
     }
     const untraced = starts[run] === starts[run + 1] || Number.isNaN(steps[starts[run + 1] - 1]);
-    if (untraced && !Number.isNaN(objectives[run]))
+    if (untraced && !Number.isNaN(objectives[run])) {
       visit(Math.max(Math.min(times[run], limits[run]), EARLIEST), objectives[run]);
+    }
   };
 }
 
 export function timeToTarget(all, gap) {
-  const bests = valuesOf("best_known"),
-    tolerances = column("tolerance"),
-    eachStep = stepper();
+  const bests = valuesOf("best_known");
+  const tolerances = column("tolerance");
+  const eachStep = stepper();
   const selection = all.where(run => !Number.isNaN(bests[run]));
   return cumulative(all, add =>
     eachRun(selection, (run, share) => {
@@ -157,16 +183,16 @@ export function timeToTarget(all, gap) {
 }
 
 export function gapOverTime(selection) {
-  const bests = valuesOf("best_known"),
-    eachStep = stepper();
+  const bests = valuesOf("best_known");
+  const eachStep = stepper();
   const [tolerances, objectives, times, limits] = ["tolerance", "objective", "time", "time_limit"].map(
     column,
   );
   // Drops are gathered at 100 moments a decade, by the number of the moment.
   const drops = bySolver(selection, () => new Map());
   eachRun(selection, (run, share) => {
-    const own = drops.get(solverOf[run]),
-      best = bests[run];
+    const own = drops.get(solverOf[run]);
+    const best = bests[run];
     let before = 1;
     const fall = (moment, gap) => {
       const step = Math.ceil(round9(100 * Math.log10(moment)));
@@ -180,8 +206,9 @@ export function gapOverTime(selection) {
         Math.abs(objective - best) <= tolerances[instanceOf[run]] ? 0 : Math.min(Math.max(ratio, -1), 1),
       );
     });
-    if (is.proven(run) && Number.isNaN(objectives[run]))
+    if (is.proven(run) && Number.isNaN(objectives[run])) {
       fall(Math.max(Math.min(times[run], limits[run]), EARLIEST), 0);
+    }
   });
   return mapped(drops, own => {
     const tally = new Tally();

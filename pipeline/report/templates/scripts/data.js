@@ -5,8 +5,8 @@ import {bytesOf, decoded, jsonOf} from "packs";
 export const study = await jsonOf("study");
 
 const inflating = Object.keys(study.columns).map(async name => [name, await bytesOf(name)]);
-const columns = new Map(),
-  inflated = new Map(await Promise.all(inflating));
+const columns = new Map();
+const inflated = new Map(await Promise.all(inflating));
 
 // Decoded when it is first asked for.
 export function column(name) {
@@ -80,8 +80,8 @@ export const identityOf = instance =>
   study.naming.map(name => dimensions.get(name).valueOfRun(firstRun[instance]));
 
 export function instanceWith(problem, identity) {
-  const naming = study.naming.map(name => dimensions.get(name)),
-    problems = column("problem");
+  const naming = study.naming.map(name => dimensions.get(name));
+  const problems = column("problem");
   const codes = naming.map((dimension, index) => dimension.values.indexOf(identity[index]));
   const fits = instance =>
     naming.every((dimension, index) => dimension.codeOfRun(firstRun[instance]) === codes[index]);

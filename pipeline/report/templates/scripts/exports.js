@@ -6,8 +6,9 @@ import {split} from "wording";
 
 // Text that a spreadsheet would take for a formula gets a leading apostrophe.
 function field(value) {
-  if (typeof value !== "string")
+  if (typeof value !== "string") {
     return value === undefined || value === null || Number.isNaN(value) ? "" : String(value);
+  }
   const inert =
     /^\s*[=+@\-\t\r]/.test(value) && !/^-?\d+(\.\d+)?(e[+-]?\d+)?$/.test(value) ? `'${value}` : value;
   return /[",\n\r]|^$/.test(inert) ? `"${inert.replaceAll('"', '""')}"` : inert;
@@ -52,12 +53,12 @@ export function spans(header) {
   return found;
 }
 
-const FLOAT_ROWS = 36,
-  PENDING_FLOATS = 10;
+const FLOAT_ROWS = 36;
+const PENDING_FLOATS = 10;
 
 function tabular(table, rows) {
-  const line = cells => `${cells.join(" & ")} \\\\`,
-    lines = [];
+  const line = cells => `${cells.join(" & ")} \\\\`;
+  const lines = [];
   if (table.header[0].length > 1) {
     let end = 0;
     const upper = spans(table.header);
@@ -104,10 +105,11 @@ function flow(value) {
   if (Array.isArray(value)) return `[${value.map(flow).join(", ")}]`;
   if (value === Infinity || value === -Infinity) return value > 0 ? ".inf" : "-.inf";
   if (value === null || (typeof value !== "object" && typeof value !== "string")) return String(value);
-  if (typeof value === "object")
+  if (typeof value === "object") {
     return `{${Object.entries(value)
       .map(([key, own]) => `${flow(key)}: ${flow(own)}`)
       .join(", ")}}`;
+  }
   if (/^[A-Za-z_][\w.]*$/.test(value) && !/^(true|false|null|yes|no|on|off)$/i.test(value)) return value;
   const quoted = JSON.stringify(value.replace(/(\\*)\$\{/g, (_, slashes) => `${slashes}${slashes}\\\${`));
   return quoted.replace(

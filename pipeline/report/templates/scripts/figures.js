@@ -49,11 +49,12 @@ function declarationOf(selection, ranking, {kind, statistic, x, target}) {
 // The figure of some of a ranking's runs, and which those are; or why there is none.
 export function rankingFigure(runs, ranking, choices, name, height) {
   let selection = drawable(runs, choices);
-  if (choices.kind === "scatter")
+  if (choices.kind === "scatter") {
     selection = new Selection(
       selection.runs.filter(run => choices.pair.includes(solverOf[run])),
       choices.pair,
     );
+  }
   selection = selection.metByAll();
   const everyone = [...ranking.solvers].sort((one, other) => one - other);
   try {
@@ -71,9 +72,9 @@ export function rankingFigure(runs, ranking, choices, name, height) {
 }
 
 function chosenFigure(selection, ranking, axes) {
-  const given = state.figure,
-    lead = leadOf(ranking),
-    kind = kinds.includes(given.kind) ? given.kind : lead.kind;
+  const given = state.figure;
+  const lead = leadOf(ranking);
+  const kind = kinds.includes(given.kind) ? given.kind : lead.kind;
   const takes = each => measureOf(each).drawable && KINDS[kind].takes?.(each);
   const asked = study.statistics[given.statistic] ?? lead.statistic;
   const fitted = statisticOf(
@@ -97,8 +98,8 @@ function chosenFigure(selection, ranking, axes) {
 }
 
 function controls(choices, selection, rankings, ranking, axes) {
-  const {kind, takes, statistic, x, pair, target} = choices,
-    set = changes => change({figure: {...state.figure, ...changes}});
+  const {kind, takes, statistic, x, pair, target} = choices;
+  const set = changes => change({figure: {...state.figure, ...changes}});
   const side = (place, label) =>
     choice(
       `figure-solver-${place}`,
@@ -157,15 +158,15 @@ function controls(choices, selection, rankings, ranking, axes) {
 }
 
 export function figuresView() {
-  const rankings = rankingsOf(problemIndex()),
-    ranking = rankings[state.figure.ranking] ?? rankings[0];
+  const rankings = rankingsOf(problemIndex());
+  const ranking = rankings[state.figure.ranking] ?? rankings[0];
   if (!ranking) return el("p", {}, "No solvers are ranked on this problem, so there is nothing to draw.");
   const selection = select(state, {ranking});
   const axes = [...new Set([...varying(), dimensions.get("instance_class")])].filter(
     ({level, name}) => level === "instance" && name !== "instance_id",
   );
-  const choices = chosenFigure(selection, ranking, axes),
-    opening = [el("h2", {}, "Build a figure"), controls(choices, selection, rankings, ranking, axes)];
+  const choices = chosenFigure(selection, ranking, axes);
+  const opening = [el("h2", {}, "Build a figure"), controls(choices, selection, rankings, ranking, axes)];
   if (!selection.runs.length) return [opening, nothingLeft(selection)];
   const figure = rankingFigure(selection, ranking, choices, "figure", 420);
   const help = `Drag to zoom, and double-click to go back. ${choices.kind === "scatter" ? "A point leads to its instance." : ""}`;

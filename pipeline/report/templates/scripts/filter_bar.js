@@ -16,13 +16,13 @@ const known = new Map();
 
 export function present() {
   if (!known.has(state.problem)) {
-    const unfiltered = {...state, solvers: null, filters: {}},
-      parts = [false, true].map(waiting => select(unfiltered, {waiting}));
-    const solvers = [...new Set(parts.flatMap(part => part.solvers))],
-      codes = new Map();
+    const unfiltered = {...state, solvers: null, filters: {}};
+    const parts = [false, true].map(waiting => select(unfiltered, {waiting}));
+    const solvers = [...new Set(parts.flatMap(part => part.solvers))];
+    const codes = new Map();
     for (const dimension of dimensions.values()) {
-      const met = new Uint8Array(dimension.values.length),
-        own = dimension.codes;
+      const met = new Uint8Array(dimension.values.length);
+      const own = dimension.codes;
       const owners = {
         instance: parts.map(part => part.instances),
         run: parts.map(part => part.runs),
@@ -65,8 +65,8 @@ function checklist(items, ticked, choose) {
     choose(chosen.size === items.length ? null : [...chosen]);
   }
   function show() {
-    const now = ticked(),
-      matches = found();
+    const now = ticked();
+    const matches = found();
     boxes = matches.slice(0, MOST_CHOICES).map(([value, text]) => {
       const toggle = ({target}) =>
         set(target.checked ? [...ticked(), value] : [...ticked()].filter(other => other !== value));
@@ -109,8 +109,8 @@ function checklist(items, ticked, choose) {
 
 // A button that opens a panel, which is built only then. `summary` gives the state of its filter, if it has one.
 function menu(id, label, summary, panel) {
-  const heading = el("summary", {id}),
-    body = el("div");
+  const heading = el("summary", {id});
+  const body = el("div");
   const element = el("details", {class: "menu", name: "filter"}, heading, body);
   const open = () => body.hasChildNodes() || fill(body, panel());
   heading.addEventListener("click", open);
@@ -135,9 +135,9 @@ function solverMenu() {
 }
 
 function dimensionMenu(dimension) {
-  const {name, values} = dimension,
-    codes = present().codes.get(dimension),
-    filter = () => (Object.hasOwn(state.filters, name) ? state.filters[name] : null);
+  const {name, values} = dimension;
+  const codes = present().codes.get(dimension);
+  const filter = () => (Object.hasOwn(state.filters, name) ? state.filters[name] : null);
   const set = own => change(withFilter(name, own), "filters");
   const passed = () => {
     const passes = filter() && passing(dimension, filter());

@@ -24,8 +24,8 @@ import {link, problemIndex, state, toInstance} from "state";
 import {TableView} from "table_view";
 import {brief, counted} from "wording";
 
-const MOST_CURVES = 240,
-  FIRST_TROUBLES = 5;
+const MOST_CURVES = 240;
+const FIRST_TROUBLES = 5;
 const EARLIEST = 1e-5;
 const CHART = {title: "", legend: "", logX: false, logY: false, categories: [], series: []};
 
@@ -38,8 +38,8 @@ function whereOf(instance) {
 }
 
 function description(instance) {
-  const first = firstRun[instance],
-    [best, bound] = ["best_known", "best_bound"].map(measure => valuesOf(measure)[first]);
+  const first = firstRun[instance];
+  const [best, bound] = ["best_known", "best_bound"].map(measure => valuesOf(measure)[first]);
   const closed = bound >= best - column("tolerance")[instance];
   const standing = column("infeasible")[instance]
     ? "infeasible"
@@ -65,8 +65,8 @@ function description(instance) {
 
 // Links to the list, and to the instances before and after this one in it.
 function neighbours(instance) {
-  const {instances} = select(state),
-    place = instances.indexOf(instance);
+  const {instances} = select(state);
+  const place = instances.indexOf(instance);
   const step = (offset, text) =>
     place >= 0 &&
     instances[place + offset] !== undefined &&
@@ -82,14 +82,15 @@ function neighbours(instance) {
 
 // The run's objectives and its bounds, each up to its end.
 function curvesOf(run) {
-  const starts = traceRanges(),
-    times = column("trace_time");
+  const starts = traceRanges();
+  const times = column("trace_time");
   return ["objective", "bound"].flatMap(name => {
-    const values = column(`trace_${name}`),
-      points = [];
+    const values = column(`trace_${name}`);
+    const points = [];
     for (let at = starts[run]; at < starts[run + 1]; at++) {
-      if (Number.isFinite(values[at]) && values[at] !== points.at(-1)?.[1])
+      if (Number.isFinite(values[at]) && values[at] !== points.at(-1)?.[1]) {
         points.push([times[at], values[at]]);
+      }
     }
     const [end, last] = [column("time")[run], column(name)[run]];
     if (Number.isFinite(last) && end >= 0) points.push([Math.max(end, points.at(-1)?.[0] ?? 0), last]);
@@ -99,16 +100,19 @@ function curvesOf(run) {
 }
 
 function progress(instance, runs) {
-  const {tracePoints} = study.held;
-  if (tracePoints === 0)
+  const {tracePoints, traced} = study.held;
+  const lacksPoints = () => traceRanges()[runs[0]] === traceRanges()[runs.at(-1) + 1];
+  if (traced === 0 || (traced !== null && lacksPoints())) {
     return note(
-      "The page has no room for the progress of runs. The columns trace_time, trace_objective and trace_bound of results.parquet have it.",
+      `The page has room for the progress of runs on ${counted(traced, "instance")}, and has none on this one.`,
+      " The columns trace_time, trace_objective and trace_bound of results.parquet have it all.",
     );
-  const own = runs.filter(run => !Number.isNaN(column("time_limit")[run])),
-    solvers = [...new Set(own.map(run => solverOf[run]))];
+  }
+  const own = runs.filter(run => !Number.isNaN(column("time_limit")[run]));
+  const solvers = [...new Set(own.map(run => solverOf[run]))];
   const ranking = rankingsOf(problemIndex()).find(each => column(`ranking ${each.position}`)[instance]);
-  const everyone = [...new Set([...(ranking?.solvers ?? []), ...solvers])].sort((one, other) => one - other),
-    each = Math.ceil(MOST_CURVES / solvers.length);
+  const everyone = [...new Set([...(ranking?.solvers ?? []), ...solvers])].sort((one, other) => one - other);
+  const each = Math.ceil(MOST_CURVES / solvers.length);
   const series = (ranking?.solvers ?? solvers)
     .filter(solver => solvers.includes(solver))
     .map(solver => ({
@@ -124,8 +128,9 @@ function progress(instance, runs) {
   let caption =
     "Each run's objective, and dotted its bound, over time. The grey line is the best known value.";
   if (tracePoints) caption += ` To fit the page, a run keeps ${tracePoints} of its points at most.`;
-  if (own.length > each * solvers.length)
+  if (own.length > each * solvers.length) {
     caption += ` Each solver's first ${counted(each, "run")} are drawn.`;
+  }
   const level = valuesOf("best_known")[runs[0]];
   return figureOf(
     {
@@ -146,11 +151,12 @@ function progress(instance, runs) {
 }
 
 async function schedule(instance, runs) {
-  const pack = study.held.schedules[instance],
-    lines = () => reportLines("figures", "schedule", {kind: "gantt", where: whereOf(instance)});
+  const pack = study.held.schedules[instance];
+  const lines = () => reportLines("figures", "schedule", {kind: "gantt", where: whereOf(instance)});
   if (pack === undefined) {
-    if (!runs.some(run => !is.unchecked(run) && !Number.isNaN(column("objective")[run])))
+    if (!runs.some(run => !is.unchecked(run) && !Number.isNaN(column("objective")[run]))) {
       return note("No run has a checked schedule.");
+    }
     return [
       note(
         `The page holds the schedules of ${counted(Object.keys(study.held.schedules).length, "instance")}, and not this one. These lines draw it:`,
@@ -172,9 +178,9 @@ export async function instanceView(instance) {
     {length: firstRun[instance + 1] - firstRun[instance]},
     (_, offset) => firstRun[instance] + offset,
   );
-  const table = runsTable(runs),
-    troubles = runs.filter(isTrouble),
-    tabled = column("tabled")[instance];
+  const table = runsTable(runs);
+  const troubles = runs.filter(isTrouble);
+  const tabled = column("tabled")[instance];
   const details = el(
     "div",
     {id: "details"},

@@ -21,8 +21,8 @@ const TROUBLES = [
 
 function shortcuts(selection) {
   return TROUBLES.map(([trouble, has]) => {
-    const runs = selection.runs.filter(has),
-      count = new Set(Array.from(runs, run => instanceOf[run])).size;
+    const runs = selection.runs.filter(has);
+    const count = new Set(Array.from(runs, run => instanceOf[run])).size;
     if (!count || count === selection.instances.length) return null;
     const narrow = () =>
       change(

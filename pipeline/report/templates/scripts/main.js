@@ -6,7 +6,7 @@ import {figuresView} from "figures";
 import {FilterBar} from "filter_bar";
 import {instanceView} from "instance";
 import {instancesView} from "instances";
-import {overviewView} from "overview";
+import {overviewView, warmUp} from "overview";
 import {drawNew, releaseRemoved} from "plot";
 import {preparePrinting} from "printing";
 import {isFiltered} from "selection";
@@ -22,10 +22,10 @@ const VIEWS = {
   instances: "Instances",
   provenance: "Provenance",
 };
-const root = document.documentElement,
-  live = document.getElementById("live");
-const tabs = el("div", {class: "tabs"}),
-  filterBar = new FilterBar();
+const root = document.documentElement;
+const live = document.getElementById("live");
+const tabs = el("div", {class: "tabs"});
+const filterBar = new FilterBar();
 const unfilteredNotes = [
   ...document.querySelectorAll("[data-view~=tables] > h2, [data-view=figures] > h2"),
 ].map(heading => {
@@ -60,10 +60,12 @@ function showTabs() {
 function showStored() {
   const replaced = part =>
     isFiltered(state) && study.whole && part.matches("[data-problem] > [data-view=overview]");
-  for (const part of document.querySelectorAll("[data-view]"))
+  for (const part of document.querySelectorAll("[data-view]")) {
     part.classList.toggle("away", !part.dataset.view.split(" ").includes(state.view) || replaced(part));
-  for (const part of document.querySelectorAll("[data-problem]"))
+  }
+  for (const part of document.querySelectorAll("[data-problem]")) {
     part.classList.toggle("away", Number(part.dataset.problem) !== problemIndex());
+  }
   for (const remark of unfilteredNotes) remark.hidden = !isFiltered(state);
   root.classList.toggle("whole", state.view === "overview" && !isFiltered(state));
 }
@@ -101,8 +103,8 @@ function content() {
 }
 
 async function show({cause, moved}) {
-  const turn = ++latest,
-    focused = document.activeElement;
+  const turn = ++latest;
+  const focused = document.activeElement;
   if (!Object.hasOwn(VIEWS, state.view)) throw new Error(`there is no view ${state.view}`);
   root.setAttribute("aria-busy", true);
   if (cause !== "filters") filterBar.build();
@@ -139,3 +141,4 @@ preparePrinting();
 onChange(showOrStartAfresh);
 root.classList.replace("loading", "scripted");
 await showOrStartAfresh({fromAddress: location.hash.length > 1});
+warmUp();

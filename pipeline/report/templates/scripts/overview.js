@@ -13,42 +13,42 @@ import {listed} from "wording";
 
 // The selection with its solvers best first, as stats/ranking.py orders them. Runs that are left out count first.
 function ranked(selection, criteria) {
-  const standings = new Map(selection.solvers.map(solver => [solver, []]));
-  for (const {key, statistic} of criteria) {
-    const cells = new Evaluation(selection, statistic).cells(
-      pair => solverOf[selection.firstOf(pair)],
-      study.solvers.length,
-    );
-    for (const [solver, standing] of standings) {
-      const {score = NaN, undefined: lacking = 0} = cells[solver] ?? {},
-        sign = statistic.direction === "higher" ? -1 : 1;
-      standing.push(
-        key === "gap" ? 0 : lacking,
-        Number.isNaN(score) ? Infinity : sign * Number(score.toFixed(9)),
-      );
-    }
+  const solverOfPair = pair => solverOf[selection.firstOf(pair)];
+  const cells = [];
+  // A criterion is computed only if those before it leave a tie.
+  function standing(index, solver) {
+    const {key, statistic} = criteria[index];
+    cells[index] ??= new Evaluation(selection, statistic).cells(solverOfPair, study.solvers.length);
+    const {score = NaN, undefined: lacking = 0} = cells[index][solver] ?? {};
+    const sign = statistic.direction === "higher" ? -1 : 1;
+    return [key === "gap" ? 0 : lacking, Number.isNaN(score) ? Infinity : sign * Number(score.toFixed(9))];
   }
-  const compare = (one, other) =>
-    standings
-      .get(one)
-      .map((own, index) => own - standings.get(other)[index])
-      .find(Boolean) ?? one - other;
+  function compare(one, other) {
+    for (const index of criteria.keys()) {
+      const [first, second] = [standing(index, one), standing(index, other)];
+      const difference = first[0] - second[0] || first[1] - second[1];
+      if (difference) return difference;
+    }
+    return one - other;
+  }
   return new Selection(selection.runs, [...selection.solvers].sort(compare));
 }
 
 function ordered(selection, {criteria}) {
-  const [first, ...others] = criteria.map(({name}) => name),
-    unknown = criteria.find(({statistic}) => !statistic);
-  if (unknown)
+  const [first, ...others] = criteria.map(({name}) => name);
+  const unknown = criteria.find(({statistic}) => !statistic);
+  if (unknown) {
     return [
       selection,
       `The page cannot compute ${unknown.name}, so the solvers keep the order that they have without a filter.`,
     ];
-  if (selection.metByAll() !== selection)
+  }
+  if (selection.metByAll() !== selection) {
     return [
       selection,
       "These solvers met different instances, so they keep the order that they have without a filter.",
     ];
+  }
   return [
     ranked(selection, criteria),
     `Ranked by ${first}, then ${listed(others, 99)}, as without a filter. No difference is tested here.`,
@@ -58,8 +58,8 @@ function ordered(selection, {criteria}) {
 function filteredRanking(ranking) {
   const runs = select(state, {ranking});
   if (!runs.runs.length) return el("section", {class: "ranking"}, nothingLeft(runs));
-  const [selection, order] = ordered(runs, ranking),
-    name = `ranking_${ranking.position}`;
+  const [selection, order] = ordered(runs, ranking);
+  const name = `ranking_${ranking.position}`;
   const table = new Table(selection, {
     rows: [],
     solvers: "down",
@@ -67,8 +67,8 @@ function filteredRanking(ranking) {
     counts: selection.metByAll() !== selection,
   });
   table.notes.unshift(order);
-  const scope = scopeOf(state, selection),
-    title = "Ranking under the filter";
+  const scope = scopeOf(state, selection);
+  const title = "Ranking under the filter";
   const view = new TableView(table, {
     name,
     title,
@@ -103,6 +103,15 @@ function addMissingLead(ranking) {
     `overview_${ranking.position}`,
   );
   if (element.matches("figure")) answer.append(element);
+}
+
+// While the reader looks at the first screen, so that the first filter finds columns decoded and code compiled.
+export function warmUp() {
+  const [ranking] = study.whole ? rankingsOf(problemIndex()) : [];
+  const selection = ranking && select(state, {ranking});
+  for (const statistic of ranking?.statistics ?? []) {
+    setTimeout(() => new Table(selection, {rows: [], solvers: "down", statistics: [statistic]}), 100);
+  }
 }
 
 export function overviewView() {

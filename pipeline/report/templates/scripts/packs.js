@@ -7,8 +7,8 @@ export const hasPack = name => Object.hasOwn(texts, name);
 
 function fromBase64(text) {
   if (Uint8Array.fromBase64) return Uint8Array.fromBase64(text);
-  const characters = atob(text),
-    bytes = new Uint8Array(characters.length);
+  const characters = atob(text);
+  const bytes = new Uint8Array(characters.length);
   for (let index = 0; index < bytes.length; index++) bytes[index] = characters.charCodeAt(index);
   return bytes;
 }
@@ -23,9 +23,9 @@ export const jsonOf = async name => JSON.parse(await textOf(name));
 
 // The numbers of a column, with NaN for null. `base` is the column that it often equals.
 export function decoded(bytes, layout, base) {
-  const {length} = layout,
-    values = new Float64Array(length),
-    rest = bytes.subarray(length);
+  const {length} = layout;
+  const values = new Float64Array(length);
+  const rest = bytes.subarray(length);
   const own = layout.scale === null ? new Float64Array(rest.slice().buffer) : wholeNumbers(rest, layout);
   for (let row = 0, next = 0; row < length; row++) {
     values[row] = bytes[row] === OWN ? own[next++] : bytes[row] === NULL ? NaN : base[row];
@@ -34,8 +34,8 @@ export function decoded(bytes, layout, base) {
 }
 
 function wholeNumbers(bytes, {width, differences, scale}) {
-  const count = bytes.length / width,
-    values = new Float64Array(count);
+  const count = bytes.length / width;
+  const values = new Float64Array(count);
   for (let index = 0, previous = 0; index < count; index++) {
     let folded = 0;
     for (let plane = width - 1; plane >= 0; plane--) folded = 256 * folded + bytes[plane * count + index];

@@ -17,8 +17,8 @@ export function statisticPicker(
 ) {
   const usual = all.filter(each => each === statisticOf(each.measure) && takes(each));
   const alike = all.filter(each => each.measure === chosen.measure);
-  const bySummary = alike.filter(each => each.seeds === chosen.seeds),
-    bySeeds = alike.filter(each => each.summary === chosen.summary);
+  const bySummary = alike.filter(each => each.seeds === chosen.seeds);
+  const bySeeds = alike.filter(each => each.summary === chosen.summary);
   const keep = measure => statisticOf(measure, chosen.summary, chosen.seeds) ?? statisticOf(measure);
   return [
     choice(
@@ -51,8 +51,8 @@ export function statisticPicker(
 
 // The statistics that tell the present problem's solvers apart, the most telling first.
 export function usualStatistics() {
-  const [ranking] = rankingsOf(problemIndex()),
-    quality = statisticOf(ranking?.quality ?? "gap");
+  const [ranking] = rankingsOf(problemIndex());
+  const quality = statisticOf(ranking?.quality ?? "gap");
   if (ranking?.exact) return [statisticOf("time", "sgm"), statisticOf("proven", "percent"), quality];
   const proofs = ranking?.statistics.some(each => each.measure === "proven");
   return [quality, statisticOf(proofs ? "proven" : "best", "percent"), statisticOf("elapsed")];

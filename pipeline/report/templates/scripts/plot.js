@@ -31,6 +31,18 @@ export async function drawNew() {
   await Promise.all([...plots].filter(plot => plot.area.isConnected).map(plot => plot.start()));
 }
 
+// On paper a plot is scaled to the width that it gets there. On the screen, plotly sets its size.
+export function fitToPaper(printing) {
+  for (const {area, width} of [...plots].filter(plot => plot.width)) {
+    const {height} = area.layout;
+    area.style.setProperty("--ratio", width / height);
+    for (const svg of area.querySelectorAll(".main-svg")) {
+      if (printing) svg.setAttribute("viewBox", `0 0 ${width} ${height}`);
+      else svg.removeAttribute("viewBox");
+    }
+  }
+}
+
 // plotly holds on to a plot until it is told to let go.
 export function releaseRemoved() {
   for (const plot of [...plots].filter(each => !each.area.isConnected)) {
@@ -58,8 +70,9 @@ function swatch(style, dashed) {
     "stroke-dasharray": dashed ? PATTERNS[dashOf(style)] : "",
   };
   for (const [name, value] of Object.entries(stroke)) path.setAttribute(name, value);
-  for (const [name, value] of Object.entries({width: 26, height: 10, "aria-hidden": true}))
+  for (const [name, value] of Object.entries({width: 26, height: 10, "aria-hidden": true})) {
     svg.setAttribute(name, value);
+  }
   svg.append(path);
   return svg;
 }
@@ -101,8 +114,8 @@ export class Plot {
 
   // With a legend of plotly's own, as ours is no part of the picture.
   async svg() {
-    const named = new Set(),
-      {series} = this.chart;
+    const named = new Set();
+    const {series} = this.chart;
     const data = this.area.data.map(trace => {
       const showlegend = Boolean(series[trace.meta]?.label) && !named.has(trace.meta);
       named.add(trace.meta);
@@ -116,12 +129,12 @@ export class Plot {
   }
 
   async #draw() {
-    const {area, chart} = this,
-      width = area.clientWidth;
+    const {area, chart} = this;
+    const width = area.clientWidth;
     if (!width || width === this.width) return;
-    const fresh = !this.width,
-      {traces, layout} = inPlotlyTerms(chart, (this.width = width)),
-      height = layout.height ?? this.height;
+    const fresh = !this.width;
+    const {traces, layout} = inPlotlyTerms(chart, (this.width = width));
+    const height = layout.height ?? this.height;
     const axis = (label, log, room, own) => ({
       title: {text: wrapped(label, room / 7), standoff: 8},
       type: log ? "log" : "linear",
@@ -131,7 +144,7 @@ export class Plot {
       linecolor: "#8c959f",
       showline: true,
       exponentformat: "none",
-      ...(log && {minorloglabels: "complete"}),
+      ...(log && {minorloglabels: "complete", nticks: Math.max(Math.round(room / 110), 3)}),
       ...own,
     });
     await window.Plotly.react(
@@ -154,15 +167,12 @@ export class Plot {
       },
       CONFIG,
     );
-    // These let a printed page scale the plot.
-    area.style.setProperty("--ratio", width / height);
-    for (const svg of area.querySelectorAll(".main-svg"))
-      svg.setAttribute("viewBox", `0 0 ${width} ${height}`);
-    if (fresh)
+    if (fresh) {
       area.on(
         "plotly_click",
         ({points: [point]}) => Number.isInteger(point.customdata) && change(toInstance(point.customdata)),
       );
+    }
   }
 
   // Buttons, which unlike plotly's legend take the keyboard and wrap on a phone.
@@ -171,8 +181,9 @@ export class Plot {
     const show = shown => {
       this.shown = shown;
       buttons.forEach((each, index) => each.setAttribute("aria-pressed", shown[index]));
-      if (this.width)
+      if (this.width) {
         window.Plotly.restyle(this.area, {visible: this.area.data.map(trace => shown[trace.meta] ?? true)});
+      }
     };
     const buttons = series.map(({label, style}, index) =>
       el(
@@ -209,12 +220,13 @@ export function pointsOf({kind, series, layout, instances, xLabel, yLabel, categ
       ...["job", "operation", "start", "end"].map(name => [name, bars[name]]),
     ];
   }
-  if (kind === "scatter")
+  if (kind === "scatter") {
     return [
       ["instance", instances.map(each => (each === null ? null : instanceName(each)))],
       [xLabel, series[0].x],
       [yLabel, series[0].y],
     ];
+  }
   if (kind === "box") {
     const five = ["min", "q1", "median", "q3", "max"].map((name, index) => [
       name,
@@ -237,11 +249,11 @@ export function pointsOf({kind, series, layout, instances, xLabel, yLabel, categ
 
 // A figure of the page's own, with its caption and what it offers. `lines` gives its `report` lines.
 export function figureOf(chart, name, lines, height) {
-  const plot = new Plot(chart, height),
-    files = [
-      ["SVG", `${name}.svg`, () => plot.svg()],
-      ["CSV", `${name}.csv`, () => csv(pointsOf(chart))],
-    ];
+  const plot = new Plot(chart, height);
+  const files = [
+    ["SVG", `${name}.svg`, () => plot.svg()],
+    ["CSV", `${name}.csv`, () => csv(pointsOf(chart))],
+  ];
   return fill(
     el("figure", {id: `live-${name}`}),
     plot.element,

@@ -6,8 +6,8 @@ import {copyButton, el, note, verbatim} from "dom";
 import {jsonOf} from "packs";
 import {brief, number} from "wording";
 
-const seeds = dimensions.get("seed"),
-  folders = study.commands.length > 1 ? [dimensions.get("folder")] : [];
+const seeds = dimensions.get("seed");
+const folders = study.commands.length > 1 ? [dimensions.get("folder")] : [];
 const LOGGED = ["error", "invalid", "memory"];
 const statusOf = run => study.statuses[column("status")[run]];
 const isCharged = (measure, run) => (marksOf(measure)[run] & study.marks.charged) > 0;
@@ -50,9 +50,9 @@ export function runsTable(runs) {
     ],
     ["time (s)", column("time"), time => number(time, 3)],
   ];
-  const stubs = labels.length,
-    valueAt = (row, index) =>
-      index < stubs ? labels[index][1](runs[row]) : numbers[index - stubs][1][runs[row]];
+  const stubs = labels.length;
+  const valueAt = (row, index) =>
+    index < stubs ? labels[index][1](runs[row]) : numbers[index - stubs][1][runs[row]];
   return {
     stubs,
     count: runs.length,
@@ -106,19 +106,21 @@ function measuresOf(run) {
 
 async function logOf(run) {
   const pack = study.held.logs[run];
-  if (typeof pack === "number")
+  if (typeof pack === "number") {
     return [note("The end of its log:"), verbatim((await jsonOf(`logs ${pack}`))[run])];
+  }
   if (pack === null) return LOGGED.includes(statusOf(run)) && note("It left no log.");
   return LOGGED.includes(statusOf(run)) && note("The page has no room for its log, which the folder keeps.");
 }
 
 function commandOf(run) {
   const id = study.held.ids ? column("id")[run] : NaN;
-  if (Number.isNaN(id))
+  if (Number.isNaN(id)) {
     return (
       !is.unchecked(run) &&
       note("The page has no room for the id that repeats it: see run_id in results.parquet.")
     );
+  }
   const command = verbatim(
     study.commands[column("folder")[run]] + id.toString(16).padStart(study.idDigits, "0"),
   );

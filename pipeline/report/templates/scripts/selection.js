@@ -34,13 +34,13 @@ export const asStored = value =>
 // Runs in their usual order, and in pairs: those of one solver on one instance, from `starts[pair]` to the next start.
 export class Selection {
   constructor(runs, solvers) {
-    const starts = new Int32Array(runs.length + 1),
-      instances = [],
-      met = new Set();
+    const starts = new Int32Array(runs.length + 1);
+    const instances = [];
+    const met = new Set();
     let pairs = 0;
     for (let index = 0; index < runs.length; index++) {
-      const run = runs[index],
-        fresh = instanceOf[run] !== instances.at(-1);
+      const run = runs[index];
+      const fresh = instanceOf[run] !== instances.at(-1);
       if (fresh) instances.push(instanceOf[run]);
       if (fresh || solverOf[run] !== solverOf[runs[index - 1]]) {
         starts[pairs++] = index;
@@ -83,14 +83,14 @@ export class Selection {
 
 // With `ranking`, only its instances and solvers. With `waiting`, the instances that tables leave out, and no others.
 export function select(state, {ranking, waiting = false} = {}) {
-  const problem = study.problems.findIndex(each => each.name === state.problem),
-    problems = column("problem");
-  const tabled = column("tabled"),
-    members = ranking && column(`ranking ${ranking.position}`);
+  const problem = study.problems.findIndex(each => each.name === state.problem);
+  const problems = column("problem");
+  const tabled = column("tabled");
+  const members = ranking && column(`ranking ${ranking.position}`);
   const tests = {instance: [], solver: [], run: []};
   for (const [dimension, filter] of filtersOf(state)) {
-    const passes = passing(dimension, filter),
-      {codes} = dimension;
+    const passes = passing(dimension, filter);
+    const {codes} = dimension;
     tests[dimension.level].push(owner => passes[codes[owner]]);
   }
   const all = level => (tests[level].length ? owner => tests[level].every(test => test(owner)) : () => true);
@@ -99,8 +99,8 @@ export function select(state, {ranking, waiting = false} = {}) {
   const solvers = (ranking?.solvers ?? [...study.solvers.keys()]).filter(
     solver => solverPasses(solver) && (named?.has(study.solvers[solver].name) ?? true),
   );
-  const wanted = new Uint8Array(study.solvers.length),
-    runs = new Int32Array(instanceOf.length);
+  const wanted = new Uint8Array(study.solvers.length);
+  const runs = new Int32Array(instanceOf.length);
   for (const solver of solvers) wanted[solver] = 1;
   let count = 0;
   for (let instance = 0; instance < instanceCount; instance++) {
@@ -141,8 +141,8 @@ export function scopeOf(state, selection) {
 
 // The `where` that leaves a ranking's instances.
 function whereOfRanking({position, selectedBy}) {
-  const members = column(`ranking ${position}`),
-    instances = [...members.keys()].filter(instance => members[instance]);
+  const members = column(`ranking ${position}`);
+  const instances = [...members.keys()].filter(instance => members[instance]);
   const valuesOf = dimension => [
     ...new Set(instances.map(instance => dimension.valueOfRun(firstRun[instance]))),
   ];
@@ -151,11 +151,11 @@ function whereOfRanking({position, selectedBy}) {
 
 // The filter as the `where` of a table or figure, and with `ranking` within the instances of that.
 export function whereOf(state, ranking) {
-  const base = ranking ? whereOfRanking(ranking) : {},
-    where = {problem: state.problem, ...base};
+  const base = ranking ? whereOfRanking(ranking) : {};
+  const where = {problem: state.problem, ...base};
   for (const [dimension, filter] of filtersOf(state)) {
-    const passes = passing(dimension, filter),
-      values = dimension.values.filter((_, code) => passes[code]);
+    const passes = passing(dimension, filter);
+    const values = dimension.values.filter((_, code) => passes[code]);
     if (Object.hasOwn(base, dimension.name)) {
       const within = new Set(base[dimension.name]);
       where[dimension.name] = values.filter(value => within.has(value));
@@ -171,8 +171,9 @@ function condition(dimension, filter, passes, values) {
   // A pattern of `where` minds case and knows no labels, and * in a value would match other values too.
   const starred = value => typeof value === "string" && value.includes("*");
   const asPattern = (value, code) => passes[code] === (value !== null && String(value).includes(filter.text));
-  if (filter.text !== undefined && !starred(filter.text) && dimension.values.every(asPattern))
+  if (filter.text !== undefined && !starred(filter.text) && dimension.values.every(asPattern)) {
     return `*${filter.text}*`;
+  }
   const others = dimension.values.filter((_, code) => !passes[code]);
   return values.some(starred) && !others.some(starred) ? {not: others} : values;
 }

@@ -29,11 +29,12 @@ function sortBy(heading) {
 
 // A function from a text to the one instance that `textOf` gives it for, among those of the problem `within` if that is given.
 function finder(textOf, within) {
-  const found = new Map(),
-    problems = column("problem");
+  const found = new Map();
+  const problems = column("problem");
   for (let instance = 0; instance < instanceCount; instance++) {
-    if (within === undefined || problems[instance] === Number(within))
+    if (within === undefined || problems[instance] === Number(within)) {
       found.set(textOf(instance), found.has(textOf(instance)) ? undefined : instance);
+    }
   }
   return text => found.get(text);
 }
@@ -48,14 +49,15 @@ function enliven(table) {
   const find =
     named >= 0 &&
     finder(instance => plain(instanceName(instance)), table.closest("[data-problem]")?.dataset.problem);
-  for (const heading of headings)
+  for (const heading of headings) {
     fill(
       heading,
       el("button", {type: "button", onclick: () => sortBy(heading)}, breakable(heading.textContent)),
     );
+  }
   for (const cell of table.querySelectorAll("td.name")) {
-    const instance = cell.cellIndex === named ? find(cell.textContent) : undefined,
-      text = breakable(cell.textContent);
+    const instance = cell.cellIndex === named ? find(cell.textContent) : undefined;
+    const text = breakable(cell.textContent);
     fill(cell, instance === undefined ? el("span", {}, text) : opener(text, instance));
   }
 }
@@ -63,13 +65,14 @@ function enliven(table) {
 async function draw(figure) {
   const name = figure.dataset.chart;
   if (!hasPack(`chart ${name}`)) return;
-  const chart = await jsonOf(`chart ${name}`),
-    lines = figure.querySelector(".lines");
+  const chart = await jsonOf(`chart ${name}`);
+  const lines = figure.querySelector(".lines");
   // The page shows one problem, so its name alone is no title.
   figure.prepend(new Plot(chart.title === problem().name ? {...chart, title: ""} : chart).element);
   lines.before(button("CSV", () => save(`${name}.csv`, csv(pointsOf(chart)))));
-  if (chart.layout && chart.instances[0] !== null)
+  if (chart.layout && chart.instances[0] !== null) {
     lines.before(opener("Open the instance", chart.instances[0]));
+  }
   await drawNew();
 }
 
@@ -98,8 +101,9 @@ export function wakeVisible() {
 export function prepareStored() {
   for (const element of waiting) nearSight.observe(element);
   for (const fold of document.querySelectorAll(".fold")) fold.open = false;
-  for (const lines of document.querySelectorAll(".lines"))
+  for (const lines of document.querySelectorAll(".lines")) {
     lines.append(copyButton(lines.querySelector("pre")));
+  }
   for (const anchor of document.querySelectorAll("a[data-file]")) {
     const {file} = anchor.dataset;
     if (!hasPack(file)) continue;
@@ -113,7 +117,8 @@ export function prepareStored() {
     items.length > 0 && finder(instance => dimensions.get("instance").valueOfRun(firstRun[instance]));
   for (const item of items) {
     const instance = find(item.dataset.instance);
-    if (instance !== undefined)
+    if (instance !== undefined) {
       item.firstChild.after(" ", opener("Open the instance", instance, {class: "link jump"}));
+    }
   }
 }

@@ -1,6 +1,6 @@
 // From runs to cells, as in stats/summaries.py and stats/places.py, to which the tests hold it. NaN stands for null.
 
-import {column, dimensions, instanceOf, is, marksOf, study, valuesOf} from "data";
+import {column, dimensions, instanceCount, instanceOf, is, marksOf, study, valuesOf} from "data";
 
 export class Refusal extends Error {}
 
@@ -12,8 +12,9 @@ function sum(values) {
 
 function extreme(values, sign) {
   let found = values.length ? values[0] : NaN;
-  for (let index = 1; index < values.length; index++)
+  for (let index = 1; index < values.length; index++) {
     if (sign * values[index] > sign * found) found = values[index];
+  }
   return found;
 }
 
@@ -21,8 +22,8 @@ const mean = values => sum(values) / values.length;
 
 export function quantile(sorted, share) {
   if (!sorted.length) return NaN;
-  const place = share * (sorted.length - 1),
-    [low, high] = [sorted[Math.floor(place)], sorted[Math.ceil(place)]];
+  const place = share * (sorted.length - 1);
+  const [low, high] = [sorted[Math.floor(place)], sorted[Math.ceil(place)]];
   return low === high ? low : low + (high - low) * (place % 1);
 }
 
@@ -42,8 +43,8 @@ export const SUMMARIES = {
       : Math.sqrt(sum(values.map(value => (value - centre) ** 2)) / (values.length - 1));
   },
   sgm(values) {
-    const {shift} = study,
-      [least, most] = [extreme(values, -1), extreme(values, 1)];
+    const {shift} = study;
+    const [least, most] = [extreme(values, -1), extreme(values, 1)];
     if (least + shift < 0) throw new Refusal(`a shifted geometric mean needs values of ${-shift} or more`);
     const logs = values.map(value => (shift ? Math.log1p(value / shift) : Math.log(value)));
     return Math.min(Math.max(shift ? shift * Math.expm1(mean(logs)) : Math.exp(mean(logs)), least), most);
@@ -61,13 +62,13 @@ function standing(answers, failures, seeds) {
 
 // For each run, its solver's rank on the instance among the selection's. Ties share the mean of their ranks.
 function ranks(selection, seeds) {
-  const {runs, starts} = selection,
-    objectives = column("objective"),
-    tolerances = column("tolerance");
+  const {runs, starts} = selection;
+  const objectives = column("objective");
+  const tolerances = column("tolerance");
   const found = new Float64Array(instanceOf.length);
   selection.eachInstance((from, to) => {
-    const entries = [],
-      tolerance = tolerances[instanceOf[selection.firstOf(from)]];
+    const entries = [];
+    const tolerance = tolerances[instanceOf[selection.firstOf(from)]];
     for (let pair = from; pair < to; pair++) {
       const answers = [];
       for (let index = starts[pair]; index < starts[pair + 1]; index++) {
@@ -85,21 +86,28 @@ function ranks(selection, seeds) {
       while (end < entries.length && tied(end)) end++;
       for (let place = first; place < end; place++) {
         const {pair} = entries[place];
-        for (let index = starts[pair]; index < starts[pair + 1]; index++)
+        for (let index = starts[pair]; index < starts[pair + 1]; index++) {
           found[runs[index]] = (first + end + 1) / 2;
+        }
       }
     }
   });
   return found;
 }
 
-export const runValues = (selection, {measure, seeds}) =>
-  measure === "rank" ? ranks(selection, seeds) : valuesOf(measure);
+// By a selection's runs, and then by the joining of seeds. A ranking asks for the same ones several times.
+const knownRanks = new WeakMap();
+
+export function runValues(selection, {measure, seeds}) {
+  if (measure !== "rank") return valuesOf(measure);
+  if (!knownRanks.has(selection.runs)) knownRanks.set(selection.runs, {});
+  return (knownRanks.get(selection.runs)[seeds] ??= ranks(selection, seeds));
+}
 
 // The values of a pair's runs. With `seeds`, a run that two folders hold is no second seed.
 function known(selection, pair, values, seeds) {
-  const {runs, starts} = selection,
-    found = [];
+  const {runs, starts} = selection;
+  const found = [];
   for (let index = starts[pair], same = []; index < starts[pair + 1]; index++) {
     if (!Number.isNaN(values[runs[index]])) (seeds ? same : found).push(values[runs[index]]);
     const last =
@@ -111,8 +119,8 @@ function known(selection, pair, values, seeds) {
 
 // For each pair, the `join` of its runs' values.
 export function joined(selection, values, join, distinctSeeds = join === "std" || join === "median") {
-  const {starts} = selection,
-    seeds = distinctSeeds ? dimensions.get("seed") : undefined;
+  const {starts} = selection;
+  const seeds = distinctSeeds ? dimensions.get("seed") : undefined;
   const found = new Float64Array(selection.pairs);
   for (let pair = 0; pair < selection.pairs; pair++) {
     const alone = starts[pair + 1] - starts[pair] === 1 && join !== "std";
@@ -123,8 +131,11 @@ export function joined(selection, values, join, distinctSeeds = join === "std" |
   return found;
 }
 
-// Sums of these tell sets of instances apart.
-const hash = instance => Math.floor(Math.abs(Math.sin(instance + 1)) * 2 ** 34);
+// The exclusive or of these tells sets of instances apart.
+const HASHES = Int32Array.from(
+  {length: instanceCount},
+  (_, instance) => (Math.abs(Math.sin(instance + 1)) * 2 ** 50) % 2 ** 30,
+);
 
 // Whether, in a cell of one instance, the summary is taken over that instance's runs.
 export const spansRuns = ({summary, seeds}) => seeds === null && (summary === "std" || summary === "median");
@@ -141,7 +152,7 @@ class Cell {
   marks = 0;
   metHash = 0;
   valuedHash = 0;
-  values = [];
+  values = null;
   pair = 0;
 }
 
@@ -160,23 +171,25 @@ export class Evaluation {
 
   // A list with a cell for each number that `cellOf` gives some pair. It leaves a pair out with -1.
   cells(cellOf, count) {
-    const {selection, statistic, values, byPair} = this,
-      {runs, starts} = selection;
-    const cells = new Array(count),
-      marks = marksOf(statistic.measure),
-      {charged} = study.marks;
+    const {selection, statistic, values, byPair} = this;
+    const {runs, starts} = selection;
+    const cells = new Array(count);
+    const marks = marksOf(statistic.measure);
+    const {charged} = study.marks;
     for (let pair = 0; pair < selection.pairs; pair++) {
-      const index = cellOf(pair),
-        first = selection.firstOf(pair);
+      const index = cellOf(pair);
+      const first = selection.firstOf(pair);
       if (index < 0 || (statistic.provers && !is.prover(first))) continue;
-      const cell = (cells[index] ??= new Cell()),
-        own = hash(instanceOf[first]);
+      const cell = (cells[index] ??= new Cell());
+      const own = HASHES[instanceOf[first]];
       cell.met++;
-      cell.metHash += own;
+      cell.metHash ^= own;
       cell.pair = pair;
       if (!Number.isNaN(byPair[pair])) {
-        cell.values.push(byPair[pair]);
-        cell.valuedHash += own;
+        // Most cells of a long table have one value, and a list made by pushing has room for many.
+        if (cell.values) cell.values.push(byPair[pair]);
+        else cell.values = [byPair[pair]];
+        cell.valuedHash ^= own;
       }
       for (let at = starts[pair]; at < starts[pair + 1]; at++) {
         cell.runs++;
@@ -190,8 +203,9 @@ export class Evaluation {
   }
 
   #finish(cell) {
-    const {selection, statistic} = this,
-      alone = cell.met === 1 && spansRuns(statistic);
+    const {selection, statistic} = this;
+    const alone = cell.met === 1 && spansRuns(statistic);
+    cell.values ??= [];
     cell.n = cell.values.length;
     cell.score = SUMMARIES[statistic.summary](
       alone ? known(selection, cell.pair, this.values, dimensions.get("seed")) : cell.values,

@@ -66,15 +66,15 @@ export class TableView {
   }
 
   #sortBy(path) {
-    const before = sorting.get(this.options.name),
-      by = JSON.stringify(path);
+    const before = sorting.get(this.options.name);
+    const by = JSON.stringify(path);
     sorting.set(this.options.name, {by, sign: before?.by === by ? -before.sign : 1});
     this.#sort();
   }
 
   #sort() {
-    const {table} = this,
-      {by, sign} = sorting.get(this.options.name) ?? {};
+    const {table} = this;
+    const {by, sign} = sorting.get(this.options.name) ?? {};
     const column = table.header.findIndex(path => JSON.stringify(path) === by);
     this.order = Array.from({length: table.count}, (_, row) => row);
     for (const heading of this.headings) heading.removeAttribute("aria-sort");
@@ -91,9 +91,9 @@ export class TableView {
   }
 
   #show(page) {
-    const {count} = this.table,
-      start = page * PAGE_ROWS,
-      rows = this.order.slice(start, start + PAGE_ROWS);
+    const {count} = this.table;
+    const start = page * PAGE_ROWS;
+    const rows = this.order.slice(start, start + PAGE_ROWS);
     const body = own =>
       own.length > 0 &&
       el(
@@ -105,8 +105,8 @@ export class TableView {
     this.grid.append(...[body(rows), body(this.#withTotals([]))].filter(Boolean));
     this.grid.parentNode.scrollTop = 0;
     if (count <= PAGE_ROWS) return;
-    const last = Math.ceil(count / PAGE_ROWS) - 1,
-      focused = [...this.pages.children].indexOf(document.activeElement);
+    const last = Math.ceil(count / PAGE_ROWS) - 1;
+    const focused = [...this.pages.children].indexOf(document.activeElement);
     const step = (text, to) =>
       button(text, () => to !== page && this.#show(to), {
         class: "button",
@@ -133,8 +133,9 @@ export class TableView {
       {},
       table.header.map((_, column) => {
         const {text, bold, mark, bad} = table.cell(row, column);
-        if (column >= table.stubs)
+        if (column >= table.stubs) {
           return el("td", {}, bold ? el("b", {}, text) : text, mark && [" ", el("sup", {}, mark)]);
+        }
         const linked = row < table.count && options.stub?.(row, column, breakable(text));
         return el("td", {class: bad ? "name bad" : "name"}, linked || el("span", {}, breakable(text)));
       }),

@@ -38,8 +38,8 @@ export function stubLinks(table) {
 }
 
 function chosenLayout(groupings) {
-  const few = present().solvers.length <= FEW_SOLVERS,
-    {rows, solvers, statistics} = state.table;
+  const few = present().solvers.length <= FEW_SOLVERS;
+  const {rows, solvers, statistics} = state.table;
   const classes = groupings.filter(({name}) => name === "instance_class");
   const chosen = statistics?.map(key => study.statistics[key]).filter(Boolean);
   return {
@@ -52,8 +52,8 @@ function chosenLayout(groupings) {
 }
 
 function controls({rows, solvers, statistics}, groupings) {
-  const set = changes => change({table: {...state.table, ...changes}}),
-    setStatistics = list => set({statistics: [...new Set(list.map(keyOf))]});
+  const set = changes => change({table: {...state.table, ...changes}});
+  const setStatistics = list => set({statistics: [...new Set(list.map(keyOf))]});
   const grouping = (place, label) => {
     const options = groupings
       .filter(each => each === rows[place] || !rows.includes(each))
@@ -104,11 +104,11 @@ export function tablesView() {
   const groupings = [...new Set([...varying(), dimensions.get("instance")])].filter(
     ({level}) => level === "instance",
   );
-  const layout = chosenLayout(groupings),
-    selection = select(state);
+  const layout = chosenLayout(groupings);
+  const selection = select(state);
   if (!selection.runs.length) return nothingLeft(selection);
-  const table = new Table(selection, {...layout, total: true}),
-    scope = scopeOf(state, selection);
+  const table = new Table(selection, {...layout, total: true});
+  const scope = scopeOf(state, selection);
   const title = `${listed(layout.statistics.map(each => each.heading))} by ${listed([...layout.rows.map(each => each.label), study.solverHeading])}`;
   const declaration = () => ({...table.declaration, where: whereOf(state)});
   const view = new TableView(table, {name: "table", title, scope, declaration, stub: stubLinks(table)});

@@ -9,20 +9,23 @@ import {Evaluation, Refusal} from "summaries";
 
 // The selection's instances by their values of `rows`: each group's first instance and size, and each instance's group.
 function grouping(selection, rows) {
-  const keys = new Float64Array(instanceCount),
-    firsts = new Map(),
-    groupOf = new Int32Array(instanceCount);
+  const keys = new Float64Array(instanceCount);
+  const firsts = new Map();
+  const groupOf = new Int32Array(instanceCount);
   for (const {codes, values} of rows) {
-    for (const instance of selection.instances)
+    for (const instance of selection.instances) {
       keys[instance] = keys[instance] * values.length + codes[instance];
+    }
   }
-  for (const instance of selection.instances)
+  for (const instance of selection.instances) {
     if (!firsts.has(keys[instance])) firsts.set(keys[instance], instance);
-  const instances = [...firsts.values()].sort((one, other) => keys[one] - keys[other]),
-    sizes = instances.map(() => 0);
+  }
+  const instances = [...firsts.values()].sort((one, other) => keys[one] - keys[other]);
+  const sizes = instances.map(() => 0);
   instances.forEach((instance, group) => (groupOf[instance] = group));
-  for (const instance of selection.instances)
+  for (const instance of selection.instances) {
     sizes[(groupOf[instance] = groupOf[firsts.get(keys[instance])])]++;
+  }
   return {instances, sizes, groupOf};
 }
 
@@ -72,8 +75,8 @@ export class Table {
   cell(row, index) {
     const line = this.lines[row];
     if (index < this.stubs) return {text: this.#stub(line, index)};
-    const column = this.columns[index - this.stubs],
-      cell = this.#at(column, line);
+    const column = this.columns[index - this.stubs];
+    const cell = this.#at(column, line);
     if (!cell) return {text: ""};
     column.bold[line.group] ??= boldAmong(this.#rivals(column, line.group), column.statistic, column.digits);
     return {
@@ -84,8 +87,8 @@ export class Table {
   }
 
   key(row, index) {
-    const line = this.lines[row],
-      dimension = this.rows[index];
+    const line = this.lines[row];
+    const dimension = this.rows[index];
     if (dimension?.numeric) return dimension.valueOfRun(firstRun[this.groups.instances[line.group]]);
     if (index < this.stubs) return this.#stub(line, index);
     const value = this.#at(this.columns[index - this.stubs], line)?.value ?? NaN;
@@ -110,11 +113,12 @@ export class Table {
       .slice(0, this.stubs)
       .map((path, index) => [path.at(-1), this.lines.map(line => this.#stub(line, index))]);
     for (const column of this.columns) {
-      const name = this.#headings(column, "csvHeading").filter(Boolean).join(" / "),
-        cells = this.#cellsOf(column);
+      const name = this.#headings(column, "csvHeading").filter(Boolean).join(" / ");
+      const cells = this.#cellsOf(column);
       found.push([name, cells.map(cell => cell?.value)]);
-      for (const [mark, valueOf] of markColumns(cells.filter(Boolean)))
+      for (const [mark, valueOf] of markColumns(cells.filter(Boolean))) {
         found.push([`${name} / ${mark}`, cells.map(valueOf)]);
+      }
     }
     return found;
   }
@@ -131,13 +135,13 @@ export class Table {
 
   // Its cells, group after group with the total last: `width` of them a group. The `instances` give each its size.
   #evaluated(statistic, instances) {
-    const {selection, places} = this,
-      {groupOf, sizes} = this.groups,
-      {shared} = measureOf(statistic);
-    const evaluation = new Evaluation(selection, statistic),
-      apart = this.down || !shared;
-    const width = apart ? selection.solvers.length : 1,
-      instance = pair => instanceOf[selection.firstOf(pair)];
+    const {selection, places} = this;
+    const {groupOf, sizes} = this.groups;
+    const {shared} = measureOf(statistic);
+    const evaluation = new Evaluation(selection, statistic);
+    const apart = this.down || !shared;
+    const width = apart ? selection.solvers.length : 1;
+    const instance = pair => instanceOf[selection.firstOf(pair)];
     const cellOf = groupOfPair => pair => {
       if (apart) return groupOfPair(pair) * width + places[solverOf[selection.firstOf(pair)]];
       return pair > 0 && instance(pair) === instance(pair - 1) ? -1 : groupOfPair(pair);
@@ -146,26 +150,28 @@ export class Table {
       cellOf(pair => groupOf[instance(pair)]),
       sizes.length * width,
     );
-    if (this.total)
+    if (this.total) {
       cells = cells.concat(
         evaluation.cells(
           cellOf(() => 0),
           width,
         ),
       );
+    }
     cells.forEach((cell, index) => {
       cell.size = (instances?.cells ?? cells)[this.down ? index : Math.floor(index / width)].met;
       if (shared) cell.undefined = cell.met - cell.n;
     });
     const made = {statistic, cells, width, apart, digits: digitsOf(evaluation, cells), bold: []};
-    for (let group = 0; study.repeated && group * width < cells.length; group++)
+    for (let group = 0; study.repeated && group * width < cells.length; group++) {
       markFewer(this.#rivals(made, group), statistic);
+    }
     return made;
   }
 
   #lines(counts) {
-    const width = this.down ? this.selection.solvers.length : 1,
-      lines = [];
+    const width = this.down ? this.selection.solvers.length : 1;
+    const lines = [];
     counts.forEach((_, index) => lines.push({group: Math.floor(index / width), place: index % width}));
     return lines;
   }

@@ -46,8 +46,8 @@ const rowsAxis = (labels, width) => ({
 // The ends of the horizontal axis under curves of steps.
 function reach(chart) {
   const moments = chart.series.flatMap(series => series.x).filter(x => x > 0 || !chart.logX);
-  const [low, last] = ends(moments.length ? moments : [chart.limit ?? 1]),
-    high = Math.max(last, chart.limit ?? 0);
+  const [low, last] = ends(moments.length ? moments : [chart.limit ?? 1]);
+  const high = Math.max(last, chart.limit ?? 0);
   if (chart.kind === "profile") return [1, high <= 1 ? 2 : chart.logX ? 1.3 * high : 1 + 1.1 * (high - 1)];
   if (!chart.logX) return [Math.min(low, 0), high || 1];
   const end = chart.limit ? Math.min(high, 5 * last) : 1.3 * high;
@@ -56,14 +56,14 @@ function reach(chart) {
 
 // A logarithmic axis of steps is linear near 0, which a curve may reach.
 function steps(chart) {
-  const [low, high] = reach(chart),
-    top = chart.top || 1,
-    start = chart.kind === "gap" ? top : 0,
-    knee = chart.kind === "gap" ? 0.1 : 1;
+  const [low, high] = reach(chart);
+  const top = chart.top || 1;
+  const start = chart.kind === "gap" ? top : 0;
+  const knee = chart.kind === "gap" ? 0.1 : 1;
   const height = y => (!chart.logY ? y : y <= knee ? (0.5 * y) / knee : 0.5 + Math.log10(y / knee));
   const traces = chart.series.map((series, meta) => {
-    const x = [low, ...series.x, high],
-      y = [start, ...series.y, series.y.at(-1) ?? start];
+    const x = [low, ...series.x, high];
+    const y = [start, ...series.y, series.y.at(-1) ?? start];
     const texts = x.map((own, index) => pointText(chart, series.name ?? series.label, own, y[index]));
     return {
       meta,
@@ -99,8 +99,9 @@ function lines(chart) {
     };
   });
   const nearLimit = chart.limit && chart.series.some(series => series.y.some(y => y > chart.limit / 10));
-  if (nearLimit)
+  if (nearLimit) {
     traces.push(guide(ends(chart.series.flatMap(series => series.x)), [chart.limit, chart.limit], "dot"));
+  }
   const xaxis = chart.categories.length
     ? {
         tickvals: chart.categories.map((_, x) => x),
@@ -111,24 +112,31 @@ function lines(chart) {
 }
 
 function dots(chart) {
-  const [series] = chart.series,
-    [low, high] = series.x.length ? ends([...series.x, ...series.y]) : [0, 1];
+  const [series] = chart.series;
+  const [low, high] = series.x.length ? ends([...series.x, ...series.y]) : [0, 1];
   const name = index => (chart.instances[index] === null ? "" : instanceName(chart.instances[index]));
-  const texts = series.x.map((x, index) => pointText(chart, name(index), x, series.y[index]));
   const diagonal = Array.from({length: 51}, (_, step) =>
     low > 0 ? low * (high / low) ** (step / 50) : low + ((high - low) * step) / 50,
   );
   const traces = [guide(diagonal, diagonal)];
-  if (chart.limit && chart.limit <= high)
+  if (chart.limit && chart.limit <= high) {
     traces.push(guide([low, chart.limit, chart.limit], [chart.limit, chart.limit, low], "dot"));
-  traces.push({
-    x: series.x,
-    y: series.y,
-    customdata: chart.instances,
-    mode: "markers",
-    marker: {...marker(series), opacity: 0.8},
-    ...hover(texts),
-  });
+  }
+  // plotly is twice as quick with one colour a trace.
+  for (const hollow of [false, true]) {
+    const drawn = (chart.drawn ?? [...series.x.keys()]).filter(index => series.hollow[index] === hollow);
+    const own = values => drawn.map(index => values[index]);
+    const texts = drawn.map(index => pointText(chart, name(index), series.x[index], series.y[index]));
+    const style = {...marker({style: series.style}), ...(hollow && {color: "#fff"}), opacity: 0.8};
+    traces.push({
+      x: own(series.x),
+      y: own(series.y),
+      customdata: own(chart.instances),
+      mode: "markers",
+      marker: style,
+      ...hover(texts),
+    });
+  }
   return {traces, layout: {}};
 }
 
@@ -136,8 +144,8 @@ function boxes(chart, width) {
   const names = ["least", "first quartile", "median", "third quartile", "largest"];
   const traces = chart.series.flatMap(({label, name = label, style, x}, meta) => {
     if (!x.length) return [];
-    const [lowerfence, q1, median, q3, upperfence] = x.map(value => [value]),
-      text = [name, ...x.map((value, index) => `${names[index]}: ${brief(value, 6)}`)];
+    const [lowerfence, q1, median, q3, upperfence] = x.map(value => [value]);
+    const text = [name, ...x.map((value, index) => `${names[index]}: ${brief(value, 6)}`)];
     const box = {
       type: "box",
       orientation: "h",
@@ -182,11 +190,11 @@ function ranks(chart, width) {
     return {meta, x: series.x, y: [meta], mode: "markers", marker: marker(series), ...hover(texts)};
   });
   chart.groups.forEach((rows, index) => {
-    const x = chart.top + ((1 + index) * (chart.top - 1)) / 40,
-      text = [
-        "not told apart:",
-        ...rows.map((row, end) => `${end ? "to" : "from"} ${chart.series[row].label}`),
-      ];
+    const x = chart.top + ((1 + index) * (chart.top - 1)) / 40;
+    const text = [
+      "not told apart:",
+      ...rows.map((row, end) => `${end ? "to" : "from"} ${chart.series[row].label}`),
+    ];
     traces.push({
       x: [x, x],
       y: rows,
@@ -215,8 +223,8 @@ function ranks(chart, width) {
 const MOST_NUMBERED_BARS = 500;
 
 function gantt({layout: {bars, lanes, rows, start, end}}, width) {
-  const {jobs, merged} = study.colours,
-    few = bars.job.length <= MOST_NUMBERED_BARS;
+  const {jobs, merged} = study.colours;
+  const few = bars.job.length <= MOST_NUMBERED_BARS;
   const texts = bars.job.map((job, index) => [
     job === null ? "busy" : `job ${job}, operation ${bars.operation[index]}`,
     `${brief(bars.start[index])} to ${brief(bars.end[index])}`,

@@ -15,8 +15,8 @@ export function number(value, digits, percent = false) {
   if (Number.isNaN(value)) return DASH;
   if (!Number.isFinite(value)) return value > 0 ? "inf" : "-inf";
   if (Math.abs(value) >= 1e15) return value.toExponential(6);
-  const text = fixed(value, digits),
-    step = 10 ** -digits;
+  const text = fixed(value, digits);
+  const step = 10 ** -digits;
   if (Number(text) === 0) {
     if (Math.abs(value) <= 1e-12) return text.replace("-", "");
     return value > 0 ? `<${step.toFixed(digits)}` : `>${(-step).toFixed(digits)}`;
@@ -26,7 +26,7 @@ export function number(value, digits, percent = false) {
 
 export const brief = (value, digits = 12) =>
   Number.isNaN(value) ? DASH : String(Number(value.toPrecision(digits)));
-export const grouped = count => count.toLocaleString("en-US");
+export const grouped = count => String(count).replace(/\B(?=(\d{3})+$)/g, ",");
 export const counted = (count, noun) => `${grouped(count)} ${noun}${count === 1 ? "" : "s"}`;
 
 export function listed(names, most = 4) {
