@@ -14,7 +14,8 @@ from problems.errors import InputError
 from tests.pipeline.report.folders import run, write_folder
 from tests.pipeline.stats.oracle import best_of, random_sweep, value
 
-QUICK = {"figures": False}
+QUICK = {"figures": False, "html": False}
+PAGED = {"figures": False}
 PAIR = [run("a", 1, "optimal", 100, 2), run("b", 1, "feasible", 110, 4)]
 
 
@@ -45,7 +46,7 @@ def test_the_default_summary(tmp_path):
 def test_150_failures_before_the_first_success(tmp_path):
     rows = [run("a", instance, "error", message=f"boom {instance}", log="the log") for instance in range(150)]
     rows.append(run("a", 150, "optimal", 2.5, 4, nodes=7))
-    config = QUICK | {"tables": {"t": {"statistics": ["proven", "failed", "gap", "nodes", "par2"]}}}
+    config = PAGED | {"tables": {"t": {"statistics": ["proven", "failed", "gap", "nodes", "par2"]}}}
     made, printed = report_of(write_folder(tmp_path, rows), config=config)
     assert made.tables["t"].row(0, named=True) == {
         "n": 151,
@@ -89,7 +90,7 @@ def test_a_degenerate_sweep_gets_a_whole_report(tmp_path, rows):
 
 def test_contradictions_come_first(tmp_path):
     rows = [*PAIR, run("bound", 1, "bound", bound=101), run("none", 1, "infeasible"), run("bug", 1, "error")]
-    made, printed = report_of(write_folder(tmp_path, rows))
+    made, printed = report_of(write_folder(tmp_path, rows), config=PAGED)
     assert [each.kind for each in made.contradictions] == ["bound", "infeasible"]
     assert printed.startswith("Contradictions\n")
     page = (tmp_path / "report.html").read_text()
@@ -213,7 +214,7 @@ def test_declined_instances_are_named(tmp_path):
 
 
 def test_outdated_files_go_and_the_users_own_stay(tmp_path):
-    report_of(write_folder(tmp_path, PAIR), config=QUICK | {"tables": {"old": {"statistics": "gap"}}})
+    report_of(write_folder(tmp_path, PAIR), config=PAGED | {"tables": {"old": {"statistics": "gap"}}})
     (tmp_path / "tables/mine.tex").write_text("mine")
     manifest = json.loads((tmp_path / ".report.json").read_text())
     (tmp_path / ".report.json").write_text(

@@ -22,10 +22,10 @@ export const note = (...children) => el("p", {class: "note"}, children);
 export const button = (text, onclick, properties) =>
   el("button", {type: "button", class: "link", onclick, ...properties}, text);
 
-// A long name may break after a comma or before a bracket, and else only where it must.
+// A long name may break after a comma or before a bracket or a #, and else only where it must.
 export const breakable = text =>
   plain(text)
-    .split(/(?<=,)(?! )|(?=\[)/)
+    .split(/(?<=,)(?! )|(?=[[#])/)
     .flatMap((part, index) => [index > 0 && el("wbr"), part]);
 
 // A labelled list. `options` are pairs of a value and its text.

@@ -13,7 +13,7 @@ import {
   study,
   valuesOf,
 } from "data";
-import {button, el, fill, note, verbatim} from "dom";
+import {breakable, button, el, fill, note, verbatim} from "dom";
 import {reportLines} from "exports";
 import {legendTitle, namesOf} from "names";
 import {jsonOf} from "packs";
@@ -203,7 +203,7 @@ export async function instanceView(instance) {
   const [curves, gantt] = [progress(instance, runs), await schedule(instance, runs)];
   return [
     neighbours(instance),
-    el("h2", {id: "instance-name"}, instanceName(instance)),
+    el("h2", {id: "instance-name"}, breakable(instanceName(instance))),
     description(instance),
     el("div", {class: "answer"}, view.element, curves),
     details,

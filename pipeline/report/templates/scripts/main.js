@@ -2,6 +2,7 @@
 
 import {instanceWith, study} from "data";
 import {choice, el, fill} from "dom";
+import {markEdges} from "edges";
 import {figuresView} from "figures";
 import {FilterBar} from "filter_bar";
 import {instanceView} from "instance";
@@ -121,6 +122,7 @@ async function show({cause, moved}) {
   if (moved) scrollTo(0, 0);
   await wakeVisible();
   await drawNew();
+  markEdges();
   if (turn === latest) root.removeAttribute("aria-busy");
 }
 

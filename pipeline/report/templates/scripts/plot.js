@@ -1,7 +1,7 @@
 // Drawing a chart with plotly: hover, zoom, a legend that switches solvers, and points that lead to their instance.
 
 import {instanceName} from "data";
-import {button, el, fill, note} from "dom";
+import {button, el} from "dom";
 import {csv, offer} from "exports";
 import {textOf} from "packs";
 import {change, toInstance} from "state";
@@ -92,13 +92,13 @@ export class Plot {
       "aria-label": plain(`${chart.yLabel} against ${chart.xLabel}`),
       style: `min-height: ${rows || chart.layout ? 130 : height}px`,
     });
-    const named = chart.series.some(series => series.label) && !(rows && chart.series.length > FIRST_CURVES);
+    const named = chart.series.some(series => series.label);
     this.element = el(
       "div",
       {class: "drawing"},
       chart.title && el("h3", {}, chart.title),
       this.area,
-      named ? this.#legend(!rows && chart.kind !== "progress") : note(chart.legend),
+      named && this.#legend(!rows && chart.kind !== "progress"),
     );
     this.observer = new ResizeObserver(() =>
       requestAnimationFrame(() => matchMedia("print").matches || this.#draw()),
@@ -144,7 +144,7 @@ export class Plot {
       linecolor: "#8c959f",
       showline: true,
       exponentformat: "none",
-      ...(log && {minorloglabels: "complete", nticks: Math.max(Math.round(room / 110), 3)}),
+      ...(log && {minorloglabels: "complete", nticks: Math.max(Math.round(room / 100), 5)}),
       ...own,
     });
     await window.Plotly.react(
@@ -254,8 +254,9 @@ export function figureOf(chart, name, lines, height) {
     ["SVG", `${name}.svg`, () => plot.svg()],
     ["CSV", `${name}.csv`, () => csv(pointsOf(chart))],
   ];
-  return fill(
-    el("figure", {id: `live-${name}`}),
+  return el(
+    "figure",
+    {id: `live-${name}`},
     plot.element,
     el("figcaption", {class: "note"}, chart.caption),
     offer(files, lines),

@@ -22,6 +22,8 @@ function panel(table, columns, sizes) {
   const copy = table.cloneNode(true);
   const kept = new Set(columns);
   copy.removeAttribute("id");
+  // Headings are repeated on each page only if they hold no button.
+  for (const control of copy.querySelectorAll("th button")) control.replaceWith(...control.childNodes);
   copy.style.setProperty(
     "--characters",
     columns.reduce((sum, column) => sum + sizes[column], 0),
@@ -40,12 +42,13 @@ function panel(table, columns, sizes) {
 function split(table) {
   const sizes = widths(table);
   const stubs = [...table.tHead.lastElementChild.querySelectorAll(".name")].map(cell => cell.cellIndex);
-  const room = CHARACTERS - stubs.reduce((sum, column) => sum + sizes[column], 0);
-  const parts = [[]];
-  for (let column = stubs.length, used = 0; column < sizes.length; used += sizes[column++]) {
-    if (parts.at(-1).length && used + sizes[column] > room) [used] = [0, parts.push([])];
-    parts.at(-1).push(column);
-  }
+  const width = columns => columns.reduce((sum, column) => sum + sizes[column], 0);
+  const others = [...sizes.keys()].slice(stubs.length);
+  // As few panels as will do, of about equal width.
+  const count = Math.ceil(width(others) / Math.max(CHARACTERS - width(stubs), LONGEST_NAME));
+  const middle = index => width(others.slice(0, index)) + sizes[others[index]] / 2;
+  const panels = others.map((_, index) => Math.floor((count * middle(index)) / width(others)));
+  const parts = [...new Set(panels)].map(own => others.filter((_, index) => panels[index] === own));
   table.after(
     el(
       "div",

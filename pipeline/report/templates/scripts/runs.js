@@ -95,7 +95,8 @@ function measuresOf(run) {
       !study.measures[key].shared &&
       study.measures[key].kind !== "flag",
   );
-  const known = own.filter(key => !Number.isNaN(valuesOf(key)[run]) && !isCharged(key, run));
+  const standsIn = key => marksOf(key)[run] & (study.marks.charged | study.marks.limit);
+  const known = own.filter(key => !Number.isNaN(valuesOf(key)[run]) && !standsIn(key));
   const label = key =>
     key === "time" ? `${study.measures.time.label} in tables` : measureOf(statisticOf(key)).label;
   return known.map(key => [

@@ -1,6 +1,7 @@
 // A table of the page on the screen: sorted by any column, and a page of rows at a time.
 
 import {breakable, button, el, fill, note} from "dom";
+import {markEdges} from "edges";
 import {csv, latex, offer, reportLines, spans} from "exports";
 import {inCommon, legendTitle, namesOf} from "names";
 import {isFiltered} from "selection";
@@ -124,6 +125,7 @@ export class TableView {
       `Rows ${grouped(start + 1)} to ${grouped(start + rows.length)} of ${grouped(count)}`,
     );
     steps[focused]?.focus();
+    if (this.grid.isConnected) markEdges();
   }
 
   #row(row) {

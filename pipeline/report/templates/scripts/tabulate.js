@@ -125,7 +125,8 @@ export class Table {
 
   #tried(statistic, instances) {
     try {
-      return [this.#evaluated(statistic, instances)];
+      // A time to a proof has no cell if the filter leaves no solver that proves.
+      return [this.#evaluated(statistic, instances)].filter(({cells}) => cells.some(Boolean));
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
       this.warnings.push(`${statistic.heading} is left out: ${error.message}.`);

@@ -11,6 +11,7 @@ from pipeline.plan.compose import load_report_section
 from pipeline.report.charts import charts
 from pipeline.report.contents import report_of
 from pipeline.report.inputs import read_inputs
+from pipeline.report.showcase import gantt_charts
 from pipeline.report.sweeps import open_folders, read_sweeps
 
 CELLS = """table => [...table.tBodies].flatMap(body => [...body.rows]).map(row =>
@@ -90,4 +91,8 @@ def made_by(lines, place):
     inputs = read_inputs(list(folders.values()), None, load_report_section(file))
     sweeps = read_sweeps(folders, inputs.best_values, inputs.published)
     report = report_of(sweeps, inputs)
-    return report, charts(sweeps.runs, report.contests, inputs.spec, report.warnings.append)
+    warn = report.warnings.append
+    return report, [
+        *charts(sweeps.runs, report.contests, inputs.spec, warn),
+        *gantt_charts(sweeps, inputs.spec, warn),
+    ]

@@ -1,5 +1,6 @@
 """Made-up sweeps with their reports. Each function returns the folder that has the page."""
 
+import math
 import random
 
 import schedlab
@@ -77,6 +78,8 @@ def odd(path):
     rows = [
         run(solver, instance, "optimal", 9 + size, (1 + size) / (1 + rank), instance_class=instance)
         | {"solver_key": solver, "message": instance, NAMES[0]: size, NAMES[5]: rank, "problem": NAMES[4]}
+        | {"weight": [0.5, math.inf, 1e-7, None, 0.5, None, None][size], "on": size != 5}
+        | {"star": "ab" if size == 6 else "a*"}
         for size, instance in enumerate(NAMES)
         for rank, solver in enumerate(NAMES)
     ]

@@ -56,7 +56,7 @@ def test_filtering_and_sorting_give_the_rows_of_the_csv_files(read, plain):
         "Filter: solver: sa[heat=1] and sa[heat=5]; instance_class: g[jobs=20] and g[jobs=30]. "
         "160 runs of 2 solvers on 40 toy instances."
     )
-    assert "the filter does not apply" in reader.text("#problem-1 .scope, #problem-0 .scope")
+    assert "the filter does not apply" in reader.text("[data-problem] .scope")
     reader.page.keyboard.press("Escape")
     reader.choose("#table-0-summary", "max")
     gaps = {(row["instance_class"], row["solver"]): row["max gap (%)"] for row in stored(plain, "summary")}
@@ -84,7 +84,7 @@ def test_filtering_and_sorting_give_the_rows_of_the_csv_files(read, plain):
     assert reader.text(".scope").startswith("Filter: 0.1 \u2264 load. 324 runs")
 
 
-def test_from_a_notice_or_a_row_to_an_instance(read, plain):
+def test_from_a_notice_or_a_row_to_an_instance(read, plain, tmp_path):
     reader = read(plain)
     reader.click("#notices :text('Open the instance')")
     assert reader.text("#instance-name") == "i1"
@@ -108,6 +108,8 @@ def test_from_a_notice_or_a_row_to_an_instance(read, plain):
     assert [tuple(map(float, point)) for point in curve] == ends
     assert reader.page.locator("#live-schedule .bars .point").count() == 3
     assert reader.rows_of_csv("#live-schedule")[-1] == ["machine 1", "1", "1", "5", "6"]
+    (gantt,) = made_by(reader.lines("#live-schedule"), tmp_path)[1]
+    assert (gantt.title, len(gantt.layout.bars)) == ("i1", 3)
 
     reader.click("#view-tables")
     reader.click("#live-table a:text('[jobs=30]')")
@@ -136,7 +138,6 @@ def test_a_plot_has_hover_zoom_a_legend_and_points_that_lead_on(read, plain):
     assert b"exact" in reader.download("#live-figure", "SVG")
 
     page.locator("[data-chart=duel]").scroll_into_view_if_needed()
-    # The failed run's charge sets its instance apart.
     page.locator("[data-chart=duel] .point").nth(1).hover(force=True)
     name = page.locator("[data-chart=duel] .hovertext tspan").first.text_content()
     page.mouse.down()
@@ -150,7 +151,7 @@ def test_a_page_on_its_own_offers_the_reports_files(read, plain, tmp_path):
     reader = read(tmp_path, state={"view": "tables"})
     for label, suffix in (("LaTeX", "tex"), ("CSV", "csv")):
         assert reader.download("#table-mine", label) == (plain / f"tables/mine.{suffix}").read_bytes()
-    reader.click("#table-mine th:text-is('instance'), #table-mine button:text-is('instance')")
+    reader.click("#table-mine button:text-is('instance')")
     reader.page.locator("#table-mine th button").first.press("Enter")
     assert [row[0] for row in reader.cells("#table-mine")[:2]] == ["i59", "i58"]
     reader.click("#view-figures")
@@ -174,10 +175,15 @@ def test_names_stay_text(read, odd, tmp_path):
     )
 
     filters = {"instance_class": {"values": NAMES[1:]}, NAMES[0]: {"min": 1}}
+    filters |= {
+        "weight": {"values": ["Infinity", 1e-7, None]},
+        "star": {"values": ["a*"]},
+        "on": {"values": [True]},
+    }
     reader.set(view="tables", instance=None, filters=filters)
     (table,) = made_by(reader.lines("#live-table"), tmp_path)[0].main_tables
     assert reader.cells("#live-table") == texts(table)
-    assert [row[0] for row in reader.rows_of_csv("#live-table")[1:-1]] == ["'=1+1", *NAMES[2:]]
+    assert [row[0] for row in reader.rows_of_csv("#live-table")[1:-1]] == ["'=1+1", *NAMES[2:4]]
 
     require("pdflatex", "pdftotext")
     reader.set(solvers=NAMES[:1])

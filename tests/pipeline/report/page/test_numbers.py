@@ -6,12 +6,13 @@ from dataclasses import replace
 
 import pytest
 
+import schedlab
 from pipeline.report import text
 from pipeline.report.formulas import plain as plain_text
 from pipeline.report.wording import number
 from pipeline.stats.ranking import contests
 from pipeline.stats.statistic import MEASURES
-from tests.pipeline.report.folders import texts
+from tests.pipeline.report.folders import run, texts, write_folder
 from tests.pipeline.report.page.reader import made_by
 
 pytestmark = pytest.mark.long
@@ -81,6 +82,12 @@ def test_tables_under_each_kind_of_filter(read, awkward, tmp_path):
     reader.set(view="instances", filters={})
     assert_table_as_polars(reader, "#live-instances", tmp_path)
 
+    reader.set(instance=["4"])
+    (table,) = made_by(reader.lines("#live-runs"), tmp_path)[0].main_tables
+    numbers = table.frame.select(name for name in table.frame.columns[table.stubs :] if " / " not in name)
+    expected = [["" if value is None else value for value in row] for row in numbers.rows()]
+    assert_same_rows([row[table.stubs :] for row in reader.rows_of_csv("#live-runs")[1:]], expected)
+
 
 def test_rankings_under_a_filter(read, awkward, tmp_path):
     reader = read(awkward, state={"filters": {"jobs": {"max": 0}}})
@@ -91,6 +98,9 @@ def test_rankings_under_a_filter(read, awkward, tmp_path):
     assert list(part.criteria) == list(whole.criteria)
     found = [row[0].replace("Alpha alpha", "a") for row in reader.cells("#live-ranking_0")]
     assert found == part.solvers != whole.solvers
+    # No solver that is left has a time to a proof.
+    reader.set(solvers=["rule"])
+    assert_table_as_polars(reader, "#live-ranking_0", tmp_path)
 
 
 def points(chart):
@@ -150,8 +160,23 @@ def test_many_values_are_grouped_into_the_same_ranges(read, plain, tmp_path):
     assert_figure_as_polars(reader, tmp_path)
 
 
-def test_numbers_are_rounded_as_in_python(read, plain):
+def test_a_crowded_scatter_plot_keeps_its_outliers(read, tmp_path):
+    times = {"a": [1 + k / 900 for k in range(900)], "b": [2.0] * 451 + [9.0] + [1.5] * 448}
+    rows = [run(name, k, "infeasible", time=time) for name in times for k, time in enumerate(times[name])]
+    schedlab.report(write_folder(tmp_path, rows), config={"figures": False})
+    figure = {"kind": "scatter", "statistic": "time.mean.", "pair": ["a", "b"]}
+    reader = read(tmp_path, state={"view": "figures", "figure": figure})
+    drawn = reader.page.locator("#live-figure .plot").evaluate(
+        "area => area.data.flatMap(t => t.customdata ?? [])"
+    )
+    assert 451 in drawn
+    assert len(drawn) <= 800
+    assert "Of 900 points, 452 lie above and 448 below it" in reader.text("#live-figure")
+    assert_figure_as_polars(reader, tmp_path)
+
+
+def test_numbers_are_rounded_as_in_python(read, awkward):
     cases = [(k / 16, digits) for k in range(-40, 40) for digits in (0, 1, 2, 3)]
     cases += [(value, 2) for value in (1.005, 2.675, 1e-5, -1e-5, 1e-13, -1e-13, 99.999, 1e15, 123456.785)]
     script = "cases => import('wording').then(({number}) => cases.map(each => number(...each, true)))"
-    assert read(plain).page.evaluate(script, cases) == [number(*case, True) for case in cases]
+    assert read(awkward).page.evaluate(script, cases) == [number(*case, True) for case in cases]
