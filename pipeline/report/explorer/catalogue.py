@@ -17,6 +17,7 @@ from pipeline.stats.curves import needs_proof
 from pipeline.stats.measures import LEAST_CHARGE, is_published
 from pipeline.stats.statistic import MEASURES, Seeds, Statistic
 from pipeline.store.results import SCHEMA
+from problems.errors import InputError
 
 NEEDED = (
     *("gap", "objective", "bound", "rank", "time", "elapsed", "proven", "answered", "best", "failed"),
@@ -76,7 +77,11 @@ class Catalogue:
             return None
         key = _key_of(statistic)
         if key not in self.measures:
-            self._pack(statistic, key, None, even_if_empty=True)
+            try:
+                self._pack(statistic, key, None, even_if_empty=True)
+            except InputError:
+                # It takes a bound from a solver that has no run yet on the instances left out of the tables.
+                return None
         return self._described(statistic)
 
     def _pack(self, statistic: Statistic, key: str, share: float | None, even_if_empty: bool = False) -> bool:

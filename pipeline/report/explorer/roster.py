@@ -14,6 +14,8 @@ from pipeline.stats.statistic import Statistic
 MOST_RUNS = 200_000
 """A larger sweep is summed up: the page has its tables and figures, and a sample of its instances."""
 SAMPLED_RUNS = 20_000
+FLAGS = ("_proven", "_refuted", "_unchecked", "_disputed", "_prover", "_disturbed")
+"""The bits of a run's flags, the lowest first."""
 CHARGED = 32
 """Added to a run's `Remark` where a charge stands in for its value."""
 

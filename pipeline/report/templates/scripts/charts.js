@@ -17,7 +17,8 @@ const isEffort = statistic =>
   (measureOf(statistic).kind === "seconds" || measureOf(statistic).needsProof) &&
   typeof statistic.declaration === "string";
 
-// `takes` says which statistics suit the kind, and `usual` is its first. `traced` kinds need every point of the traces.
+// `takes` says which statistics suit the kind, and `usual` is its first. `traced` kinds need every point of
+// the traces.
 export const KINDS = {
   box: {label: "box plot", takes: isNumber, usual: "gap"},
   solved: {label: "instances proven", takes: isEffort, usual: "time"},
@@ -52,7 +53,8 @@ function apart(xs, ys, log) {
   }
 }
 
-// `choices` has the `statistic`, the column `x` or the `target`, as the kind needs. `style` gives a solver's colour.
+// `choices` has the `statistic`, the column `x` or the `target`, as the kind needs. `style` gives a solver's
+// colour.
 export class Plotter {
   constructor(selection, choices, style) {
     const limits = column("time_limit");

@@ -41,7 +41,8 @@ class Tally {
   }
 }
 
-// The distinct ones of the rising values. Of very many, those at which a curve has moved on along either axis.
+// The distinct ones of the rising values. Of very many, those at which a curve has moved on along either
+// axis.
 function thinned(sorted) {
   const distinct = sorted.filter((value, index) => value !== sorted[index - 1]);
   const kept = [];

@@ -75,7 +75,8 @@ export const dimensions = new Map(await Promise.all(reading));
 
 export const instanceName = instance => dimensions.get("instance").textOfRun(firstRun[instance]);
 
-// The values that tell an instance from the others of its problem. Unlike its number, they outlast a new report.
+// The values that tell an instance from the others of its problem. Unlike its number, they outlast a new
+// report.
 export const identityOf = instance =>
   study.naming.map(name => dimensions.get(name).valueOfRun(firstRun[instance]));
 

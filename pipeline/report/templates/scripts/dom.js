@@ -2,7 +2,8 @@
 
 import {plain} from "wording";
 
-// A property that starts with `on` is a listener. Children may be nested in lists, and false ones are skipped.
+// A property that starts with `on` is a listener. Children may be nested in lists, and false ones are
+// skipped.
 export function el(tag, properties = {}, ...children) {
   const element = document.createElement(tag);
   for (const [name, value] of Object.entries(properties)) {

@@ -84,7 +84,8 @@ function tabular(table, rows) {
   ];
 }
 
-// The `rows` in that order, in as many floats as they need. Only the report's own files also split a wide table.
+// The `rows` in that order, in as many floats as they need. Only the report's own files also split a wide
+// table.
 export function latex(table, rows, title, scope) {
   const lines = ["% Needs \\usepackage{booktabs}"];
   for (let float = 0; float * FLOAT_ROWS < rows.length; float++) {
@@ -124,7 +125,8 @@ export function reportLines(kind, name, declaration) {
   return `${study.opening}  summary: false\n${kind === "tables" ? "  figures: false\n" : ""}  ${kind}:\n    ${name}:\n${options.join("")}`;
 }
 
-// `files` are triples of a label, a file's name and a function that gives its content. `lines` is a function too.
+// `files` are triples of a label, a file's name and a function that gives its content. `lines` is a function
+// too.
 export function offer(files, lines) {
   const details = el("details", {class: "lines"}, el("summary", {onclick: show}, "report lines"));
   function show() {

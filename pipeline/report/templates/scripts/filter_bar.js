@@ -48,7 +48,8 @@ export function withFilter(name, filter) {
   return {filters: filter ? {...others, [name]: filter} : others};
 }
 
-// Boxes to tick. `items` are pairs of a value and its text, and `choose` takes the ticked values, or null for all.
+// Boxes to tick. `items` are pairs of a value and its text, and `choose` takes the ticked values, or null for
+// all.
 function checklist(items, ticked, choose) {
   const list = el("div", {class: "choices"});
   const search = el("input", {
@@ -107,7 +108,8 @@ function checklist(items, ticked, choose) {
   };
 }
 
-// A button that opens a panel, which is built only then. `summary` gives the state of its filter, if it has one.
+// A button that opens a panel, which is built only then. `summary` gives the state of its filter, if it has
+// one.
 function menu(id, label, summary, panel) {
   const heading = el("summary", {id});
   const body = el("div");

@@ -11,7 +11,8 @@ import {nothingLeft} from "tables";
 import {Table} from "tabulate";
 import {listed} from "wording";
 
-// The selection with its solvers best first, as stats/ranking.py orders them. Runs that are left out count first.
+// The selection with its solvers best first, as stats/ranking.py orders them. Runs that are left out count
+// first.
 function ranked(selection, criteria) {
   const solverOfPair = pair => solverOf[selection.firstOf(pair)];
   const cells = [];
@@ -105,7 +106,8 @@ function addMissingLead(ranking) {
   if (element.matches("figure")) answer.append(element);
 }
 
-// While the reader looks at the first screen, so that the first filter finds columns decoded and code compiled.
+// While the reader looks at the first screen, so that the first filter finds columns decoded and code
+// compiled.
 export function warmUp() {
   const [ranking] = study.whole ? rankingsOf(problemIndex()) : [];
   const selection = ranking && select(state, {ranking});

@@ -1,4 +1,5 @@
-// Drawing a chart with plotly: hover, zoom, a legend that switches solvers, and points that lead to their instance.
+// Drawing a chart with plotly: hover, zoom, a legend that switches solvers, and points that lead to their
+// instance.
 
 import {instanceName} from "data";
 import {button, el} from "dom";

@@ -1,4 +1,5 @@
-// The runs that the reader's filter leaves. A filter is {values}, {min, max} or {text}, by the name of its column.
+// The runs that the reader's filter leaves. A filter is {values}, {min, max} or {text}, by the name of its
+// column.
 
 import {column, dimensions, firstRun, instanceCount, instanceOf, solverLabel, solverOf, study} from "data";
 import {counted, listed} from "wording";
@@ -31,7 +32,8 @@ export function passing(dimension, filter) {
 export const asStored = value =>
   typeof value === "number" && !Number.isFinite(value) ? String(value) : value;
 
-// Runs in their usual order, and in pairs: those of one solver on one instance, from `starts[pair]` to the next start.
+// Runs in their usual order, and in pairs: those of one solver on one instance, from `starts[pair]` to the
+// next start.
 export class Selection {
   constructor(runs, solvers) {
     const starts = new Int32Array(runs.length + 1);
@@ -81,7 +83,8 @@ export class Selection {
   }
 }
 
-// With `ranking`, only its instances and solvers. With `waiting`, the instances that tables leave out, and no others.
+// With `ranking`, only its instances and solvers. With `waiting`, the instances that tables leave out, and no
+// others.
 export function select(state, {ranking, waiting = false} = {}) {
   const problem = study.problems.findIndex(each => each.name === state.problem);
   const problems = column("problem");

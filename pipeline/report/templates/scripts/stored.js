@@ -27,7 +27,8 @@ function sortBy(heading) {
   }
 }
 
-// A function from a text to the one instance that `textOf` gives it for, among those of the problem `within` if that is given.
+// A function from a text to the one instance that `textOf` gives it for, among those of the problem `within`
+// if that is given.
 function finder(textOf, within) {
   const found = new Map();
   const problems = column("problem");

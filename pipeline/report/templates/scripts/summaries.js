@@ -1,4 +1,5 @@
-// From runs to cells, as in stats/summaries.py and stats/places.py, to which the tests hold it. NaN stands for null.
+// From runs to cells, as in stats/summaries.py and stats/places.py, to which the tests hold it. NaN stands
+// for null.
 
 import {column, dimensions, instanceCount, instanceOf, is, marksOf, study, valuesOf} from "data";
 
@@ -51,7 +52,8 @@ export const SUMMARIES = {
   },
 };
 
-// What decides a pair's rank first, and what then. Failures go first, so that a mean of lucky seeds cannot win.
+// What decides a pair's rank first, and what then. Failures go first, so that a mean of lucky seeds cannot
+// win.
 function standing(answers, failures, seeds) {
   const share = failures / (failures + answers.length);
   if (seeds === "best") return [Number(!answers.length), SUMMARIES.min(answers)];
@@ -140,7 +142,8 @@ const HASHES = Int32Array.from(
 // Whether, in a cell of one instance, the summary is taken over that instance's runs.
 export const spansRuns = ({summary, seeds}) => seeds === null && (summary === "std" || summary === "median");
 
-// `value` rests on `n` of the `met` instances; `charged` and `undefined` count runs. `score` is the value even if all are charged.
+// `value` rests on `n` of the `met` instances; `charged` and `undefined` count runs. `score` is the value
+// even if all are charged.
 class Cell {
   value = NaN;
   score = NaN;

@@ -9,12 +9,14 @@ import {state} from "state";
 import {grouped, inOrder, plain} from "wording";
 
 const PAGE_ROWS = 50;
-// By table, the headings of the column that it is sorted by, and the direction. They outlast a change of filter.
+// By table, the headings of the column that it is sorted by, and the direction. They outlast a change of
+// filter.
 const sorting = new Map();
 
 export const scopeLine = scope => el("p", {class: `scope${isFiltered(state) ? " filtered" : ""}`}, scope);
 
-// `options` has its `name`, `title`, `scope` and `declaration()`; and `stub(row, column, text)` may give a link.
+// `options` has its `name`, `title`, `scope` and `declaration()`; and `stub(row, column, text)` may give a
+// link.
 export class TableView {
   constructor(table, options) {
     Object.assign(this, {

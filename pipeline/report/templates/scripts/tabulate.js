@@ -1,13 +1,15 @@
 // A table of the selection, as a `report` key with its `declaration` would make it.
 //
-// Every table of the page has `stubs`, the number of columns that name a row; `header`, each column's headings;
-// `count` rows and then `totals` more; `cell(row, column)`; `key(row, column)`, to sort by; `notes`; and `unrounded()`.
+// Every table of the page has `stubs`, the number of columns that name a row; `header`, each column's
+// headings; `count` rows and then `totals` more; `cell(row, column)`; `key(row, column)`, to sort by;
+// `notes`; and `unrounded()`.
 
 import {boldAmong, digitsOf, markColumns, markFewer, measureOf, notesOn, printed} from "cells";
 import {firstRun, instanceCount, instanceOf, solverLabel, solverOf, statisticOf, study} from "data";
 import {Evaluation, Refusal} from "summaries";
 
-// The selection's instances by their values of `rows`: each group's first instance and size, and each instance's group.
+// The selection's instances by their values of `rows`: each group's first instance and size, and each
+// instance's group.
 function grouping(selection, rows) {
   const keys = new Float64Array(instanceCount);
   const firsts = new Map();
@@ -134,7 +136,8 @@ export class Table {
     }
   }
 
-  // Its cells, group after group with the total last: `width` of them a group. The `instances` give each its size.
+  // Its cells, group after group with the total last: `width` of them a group. The `instances` give each its
+  // size.
   #evaluated(statistic, instances) {
     const {selection, places} = this;
     const {groupOf, sizes} = this.groups;

@@ -138,7 +138,7 @@ def test_a_plot_has_hover_zoom_a_legend_and_points_that_lead_on(read, plain):
     assert b"exact" in reader.download("#live-figure", "SVG")
 
     page.locator("[data-chart=duel]").scroll_into_view_if_needed()
-    page.locator("[data-chart=duel] .point").nth(1).hover(force=True)
+    page.locator("[data-chart=duel] .point").last.hover(force=True)
     name = page.locator("[data-chart=duel] .hovertext tspan").first.text_content()
     page.mouse.down()
     page.mouse.up()
@@ -265,7 +265,10 @@ def test_an_unfinished_sweep_reaches_the_instances_that_tables_leave_out(read, t
         run("a", 2, "optimal", 7),
         run("b", 2, "pending"),
     ]
-    schedlab.report(write_folder(tmp_path, rows), config={"figures": False, "summary": False})
+    criterion = {"of": "lb_gap", "bound": {"solver": "b"}}
+    schedlab.report(
+        write_folder(tmp_path, rows), config={"figures": False, "summary": False, "criterion": criterion}
+    )
     reader = read(tmp_path, state={"view": "no such view"})
     assert "unfinished" in reader.text("#notices")
     reader.click("#view-instances")
@@ -273,6 +276,8 @@ def test_an_unfinished_sweep_reaches_the_instances_that_tables_leave_out(read, t
     reader.click("#waiting a")
     assert reader.cells("#live-runs") == [["a", "0", "optimal", "7", "7", "0.00", "1.000"]]
     assert "still to come" in reader.text()
+    reader.set(view="overview", solvers=["b"])
+    assert "The page cannot compute" in reader.text("#live")
 
 
 def test_beyond_its_size_the_page_sums_up_and_says_so(read, plain, tmp_path, monkeypatch):
