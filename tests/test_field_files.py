@@ -9,11 +9,16 @@ from pathlib import Path
 import pytest
 
 import schedlab
+from generators.files import Files
 from pipeline.cli.main import main
 from problems.errors import InputError
 from problems.formats.best_values import read_best_values
 from problems.formats.instances import read_instances
-from tests.support import ROOT, data_folder
+from solvers.flexible_job_shop.tabu import FlexibleJobShopTabu
+from solvers.flow_shop.portfolio import FlowShopPortfolio
+from solvers.job_shop.dispatch import JobShopDispatch
+from solvers.rcpsp.dispatch import RcpspDispatch
+from tests.support import ROOT, data_folder, solve
 
 CASES = ROOT / "tests" / "cases" / "files"
 
@@ -161,3 +166,20 @@ def test_a_user_s_problem_keeps_a_name_that_a_shipped_one_now_has(tmp_path):
     subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
     results = schedlab.ResultFolder(tmp_path / "out").results().sort("solver")
     assert results.select("status", "objective").rows() == [("unsupported", None), ("feasible", 7)]
+
+
+@pytest.mark.long
+@pytest.mark.parametrize(
+    ("folder", "problem", "solver"),
+    [
+        ("flowshop", "flow_shop", FlowShopPortfolio(iterations=1000)),
+        ("flexible_jobshop", None, FlexibleJobShopTabu(iterations=3000)),
+        ("jobshop_large", None, JobShopDispatch(rule="most_work")),
+        ("rcpsp_large", None, RcpspDispatch()),
+    ],
+)
+def test_no_schedule_or_bound_contradicts_a_published_value(folder, problem, solver):
+    published = read_best_values(data_folder() / folder / "best_known.csv")
+    for instance in Files([data_folder() / folder], problem).generate(0):
+        outcome, (lower, upper) = solve(solver, instance), published[instance.name]
+        assert outcome.objective >= (lower or 0) and outcome.bound <= upper, instance.name

@@ -73,6 +73,10 @@ def recognise(rows: Sequence[Row], source: object) -> Form:
     return form
 
 
+def fits(rows: Sequence[Row], problem: str) -> bool:
+    return bool(_fitting(rows, _ASKED[problem]))
+
+
 def _fitting(rows: Sequence[Row], formats: Sequence[_Format]) -> dict[_Format, Form]:
     forms = {}
     for candidate in formats:
@@ -88,7 +92,7 @@ def _options(problems: Sequence[str]) -> str:
 
 
 def _warn_of_doubts(rows: Sequence[Row], chosen: _Format, form: Form, source: object) -> None:
-    jobs, machines = [*rows[0].values, 0][:2]
+    jobs, machines = [*rows[0].values, 0, 0][:2]
     if chosen is _FLOW and jobs == machines > 1 and len(rows[0].values) == 2:
         warn(f"{source}: the matrix is square; its rows are read as machines, as in Taillard's files")
     elif chosen is _TWO_MATRICES and machines > 1:

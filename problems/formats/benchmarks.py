@@ -63,36 +63,44 @@ def read_bare(
     text: str, stem: str, problem: str | None, jobs: Any, source: object = "the file"
 ) -> list[dict[str, Any]]:
     """The instances of a file that is numbers only. `jobs` is their size, where the format leaves it out."""
-    rows = number_rows(with_whole_flexibility(content_lines(_END_OF_ROUTE.sub("", text))))
+    written = content_lines(_END_OF_ROUTE.sub("", text) if problem in (None, "job_shop") else text)
+    lines = with_whole_flexibility(written) if problem in (None, "flexible_job_shop") else written
+    rows = number_rows(lines)
     if not rows:
         first = text.strip().partition("\n")[0]
         raise InputError(
             f"not JSON, a table of jobs or a known benchmark format; it starts with {first!r:.60}"
         )
     if problem is None:
-        problem = _told_problem(text, rows, stem)
+        problem = "flexible_job_shop" if lines != written else _told_problem(text, rows, stem, source)
     if problem is None:
         return [_recognised(rows, source)]
     if problem == "machine":
         return tardiness.read_sets(rows, stem, jobs, source)
     if problem not in bare.PROBLEMS or not is_shipped(problem):
-        hint = "; for rows of first task, delay and second task, pass --problem coupled_task_general"
-        hint *= problem == "coupled_task" and tardiness.are_triples(rows)
+        hint = (
+            f"; {tardiness.IF_COUPLED}" if problem == "coupled_task" and tardiness.are_triples(rows) else ""
+        )
         raise InputError(f"{problem} needs JSON, or a table with a header line; these are bare numbers{hint}")
     if problem == "open_shop" and has_flow_shop_caption(text):
         warn(f"{source}: the caption is that of Taillard's flow shops, for which pass --problem flow_shop")
     return [bare.read_as(rows, problem, source)]
 
 
-def _told_problem(text: str, rows: Sequence[Row], stem: str) -> str | None:
+def _told_problem(text: str, rows: Sequence[Row], stem: str, source: object) -> str | None:
     """The problem that the file's name, its comments or the ranges of the OR-Library's sets give away."""
     if len(rows[0].values) != 2 and (tardiness.recognised_size(flat(rows)) or tardiness.named_size(stem)):
+        if bare.fits(rows, "flexible_job_shop"):
+            warn(
+                f"{source}: read as weighted tardiness, but the numbers also fit --problem flexible_job_shop"
+            )
         return "machine"
     if tardiness.VALUES_NAME.fullmatch(stem):
         raise InputError(VALUES_NOT_INSTANCE)
-    if _COMMENTED_OPEN_SHOP.search(text[:_HEAD]):
+    if _COMMENTED_OPEN_SHOP.search(text[:_HEAD]) and len(rows) == 1 + 2 * rows[0].values[0]:
         raise InputError(shops.LOOK_ALIKE)
-    return "flow_shop" if has_flow_shop_caption(text) and len(rows[-1].values) == rows[0].values[0] else None
+    by_machine = [len(rows[-1].values), len(rows) - 1] == rows[0].values[:2]
+    return "flow_shop" if by_machine and has_flow_shop_caption(text) else None
 
 
 def _recognised(rows: Sequence[Row], source: object) -> dict[str, Any]:

@@ -113,7 +113,7 @@ def _read_table(text: str, path: Path) -> dict[str, Bounds]:
         return repr(_NAMES[close[0]]) if close else None
 
     table = read_table(text, names, path, text_columns=["instance"], resembled=resembled)
-    if _is_flag(table):
+    if _is_flag(table, digits="optimal" in names):
         del table.columns["optimum"]
         warn(f"{path}: the column of optima only says yes or no, and is left out")
     if not _has_values(table.columns):
@@ -122,14 +122,14 @@ def _read_table(text: str, path: Path) -> dict[str, Bounds]:
     return _by_instance(_table_rows(table), path, strict=len(titles) == len(table.columns))
 
 
-def _is_flag(table: Table) -> bool:
-    """Whether a column such as `optimal` says if the upper bound is proven, rather than giving a value."""
+def _is_flag(table: Table, digits: bool) -> bool:
+    """Whether a column such as `optimal` says if the upper bound is proven, in words or `digits`."""
     cells, upper = table.columns.get("optimum"), table.columns.get("upper")
     if cells is None or upper is None or not any(cells):
         return False
     marks = {cell.lower() for cell in cells} - NO_VALUE
     differs = any(cell in ("0", "1") and own and own != cell for cell, own in zip(cells, upper, strict=True))
-    return bool(marks - {""}) and (marks <= _FLAGS or (marks <= {"0", "1", ""} and differs))
+    return bool(marks - {""}) and (marks <= _FLAGS or (digits and marks <= {"0", "1", ""} and differs))
 
 
 def _table_rows(table: Table) -> Iterator[_Row]:

@@ -137,7 +137,7 @@ def _problem_if_table(
     named_as_table = path.suffix.lower() in (".csv", ".tsv", ".xlsx")
     if not named_as_table and starts_with_numbers(text):
         return None
-    if found := table_problem(text, problem, settings, ignored):
+    if found := table_problem(text, problem, settings, ignored, path):
         return found
     if has_values_header(text):
         raise InputError(VALUES_NOT_INSTANCE)

@@ -108,19 +108,17 @@ class JobColumns:
 def resembled(names: Mapping[str, str], given: Collection[str], header: str, cells: list[str]) -> str | None:
     """The columns that an unknown header may have been meant for, in quotes; None if it is like no other.
 
-    Numbers are likelier to matter than words, so less likeness is enough for them.
+    Numbers are likelier to matter than words, so less likeness to a column that is not `given` is enough.
     """
-    numeric = any(map(is_number, cells))
-    words = [name for name in names if len(name) > 2]
-    if close := get_close_matches(header, words, n=1, cutoff=0.6 if numeric else 0.8):
+    if close := get_close_matches(header, [name for name in names if len(name) > 2], n=1, cutoff=0.8):
         return repr(names[close[0]])
+    if not any(map(is_number, cells)):
+        return None
     lacking = {name: column for name, column in names.items() if column not in {*given, "name"}}
-    initial = header.split("_")[0] if numeric and re.fullmatch(r"\w(_[ij])?", header) else "_"
-    meant = {
-        column
-        for name, column in lacking.items()
-        if column.startswith(initial) or (numeric and f"_{name}_" in f"_{header}_")
-    }
+    symbol = re.fullmatch(r"(\w)(_[ij])?", header)
+    meant = {column for column in lacking.values() if symbol and column.startswith(symbol[1])}
+    meant |= {column for name, column in lacking.items() if f"_{name}_" in f"_{header}_"}
+    meant = meant or {lacking[name] for name in get_close_matches(header, lacking, n=1, cutoff=0.65)}
     return " or ".join(map(repr, sorted(meant))) or None
 
 

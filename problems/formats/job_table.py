@@ -21,7 +21,11 @@ Located = tuple[dict[str, Any], list[int]]
 
 
 def table_problem(
-    text: str, problem: str | None, settings: Collection[str], ignored: list[str]
+    text: str,
+    problem: str | None,
+    settings: Collection[str],
+    ignored: list[str],
+    source: object = "the table",
 ) -> str | None:
     """The problem that the header and the settings point to, or None if no line is a header of jobs."""
     scores = {}
@@ -36,7 +40,7 @@ def table_problem(
             return _stated_problem(text, names, header) or name
         if _describes_jobs(known, columns):
             scores[name] = len(known), columns.covers(known, settings)
-    return _best_fitting(scores)
+    return _best_fitting(scores, source)
 
 
 def _known_columns(header: list[str], names: Mapping[str, str], ignored: list[str]) -> set[str]:
@@ -56,14 +60,14 @@ def _describes_jobs(known: set[str], columns: JobColumns) -> bool:
     return any(column.partition("[")[0] in columns.job.model_fields for column in known - {"name"})
 
 
-def _best_fitting(scores: Mapping[str, tuple[int, bool]]) -> str | None:
+def _best_fitting(scores: Mapping[str, tuple[int, bool]], source: object) -> str | None:
     """The problem that knows the most columns, and then one that lacks none."""
     best = [name for name, score in scores.items() if score == max(scores.values())]
-    settled = [name for name in best if not (name in YIELDING and is_shipped(name))]
-    if len(best) > 1 and len(settled) == 1:
-        others = " or ".join(f"--problem {name}" for name in best if name not in settled)
-        warn(f"the table is read as {settled[0]}, but its columns also suit {others}")
-        return settled[0]
+    released = [name for name in best if not (name in YIELDING and is_shipped(name))]
+    if len(best) > 1 and len(released) == 1:
+        others = " or ".join(f"--problem {name}" for name in best if name not in released)
+        warn(f"{source}: this is read as {released[0]}, but its columns also suit {others}")
+        return released[0]
     if len(best) > 1:
         raise InputError(f"the columns do not tell the problem; pass --problem with one of {', '.join(best)}")
     return best[0] if best else None

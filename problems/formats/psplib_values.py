@@ -8,7 +8,7 @@ from problems.formats.rows import Line, content_lines, whole_numbers
 
 INFEASIBLE = 16384
 """Stands for the makespan of an instance that has no schedule."""
-_HEADER = re.compile(r"\S+\s+inst(?:ance)?\.?\s+(makespan|ub\s+lb|lb\s+ub)\b.*", re.IGNORECASE)
+_HEADER = re.compile(r"par\S*\s+inst(?:ance)?\.?\s+(makespan|ub\s+lb|lb\s+ub)\b.*", re.IGNORECASE)
 _COLUMNS = {"ub": "upper", "lb": "lower"}
 
 

@@ -10,6 +10,9 @@ from problems.formats.text import about
 
 _DIGITS = re.compile(r"[0-9\s]+")
 _RULE = re.compile(r"[-+*=_\s,;]*(?:EOF[-+*=_\s,;]*)?")
+_COMMENT = re.compile(r"#(?!(?:DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!)(?:[\s,;\"]|$)).*")
+"""A spreadsheet's error is none: its row would be lost."""
+_QUOTED_NUMBERS = re.compile(r'^(?:"[\d.]*+"[ \t,;]*+)++$', re.MULTILINE)
 
 Line = tuple[int, str]
 
@@ -23,7 +26,8 @@ class Row(NamedTuple):
 
 def content_lines(text: str) -> list[Line]:
     """Numbered lines, without `#` comments, empty lines and rules such as `*****`."""
-    lines = ((index, line.partition("#")[0].strip()) for index, line in enumerate(text.split("\n"), 1))
+    text = _QUOTED_NUMBERS.sub(lambda line: line[0].replace('"', ""), _COMMENT.sub("", text))
+    lines = enumerate(map(str.strip, text.split("\n")), 1)
     return [(index, line) for index, line in lines if not _RULE.fullmatch(line)]
 
 

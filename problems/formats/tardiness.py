@@ -12,7 +12,7 @@ from problems.formats.text import about, warn
 
 VALUES_NAME = re.compile(r"wt(opt|best)\d+[a-z]?", re.IGNORECASE)
 """The stem of a file with the values of a set."""
-_COUPLED = (
+IF_COUPLED = (
     "if each row is a coupled task's first task, delay and second task, pass --problem coupled_task_general"
 )
 _SIZES = (40, 50, 100)
@@ -23,10 +23,10 @@ def read_sets(rows: Sequence[Row], stem: str, jobs: Any, source: object) -> list
     """`jobs` is the size of an instance, if the user gave it."""
     values = flat(rows)
     size = jobs if jobs is not None else recognised_size(values) or named_size(stem)
-    with about(f"{_COUPLED}. Otherwise") if size is None and are_triples(rows) else nullcontext():
+    with about(f"{IF_COUPLED}. Otherwise") if size is None and are_triples(rows) else nullcontext():
         instances = weighted_tardiness(values, size)
     if are_triples(rows) and len(rows) > 1:
-        warn(f"{source}: read as {size} durations, then {size} weights, then {size} due dates; {_COUPLED}")
+        warn(f"{source}: read as {size} durations, then {size} weights, then {size} due dates; {IF_COUPLED}")
     return instances
 
 

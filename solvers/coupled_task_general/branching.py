@@ -178,19 +178,16 @@ def _build(jobs: Jobs, layer: Layer, parent: int, move: int, grown: Layer, node:
     first, delay, second = jobs.first[job], jobs.delay[job], jobs.second[job]
     length, earliest, distance = layer.length[parent], layer.earliest[parent], layer.distance[parent]
     final, own = layer.points[parent] - 1, later - gap + 1
-    points, ready = (
-        final - gap + 2,
-        max(earliest[gap] + length[gap] + first, earliest[later] + length[later] - delay),
-    )
+    points = final - gap + 2
+    ready = max(earliest[gap] + length[gap] + first, earliest[later] + length[later] - delay)
+    # Each point's number in the parent, and its least distance to the end of the new first task, and from it.
     old, into, out = links[0], links[1], links[2]
     for point in range(points):
         if point == 0 or point == own:
             old[point], out[point] = -1, delay if point else 0
             into[point] = -out[point]
-            grown.length[node, point], grown.earliest[node, point] = (
-                second if point else 0,
-                ready + out[point],
-            )
+            grown.length[node, point] = second if point else 0
+            grown.earliest[node, point] = ready + out[point]
             continue
         was = old[point] = gap + point - (point > own)
         into[point] = max(
@@ -199,10 +196,8 @@ def _build(jobs: Jobs, layer: Layer, parent: int, move: int, grown: Layer, node:
         out[point] = distance[gap + 1, was]
         if later < final:
             out[point] = max(out[point], delay + second + distance[later + 1, was])
-        grown.length[node, point], grown.earliest[node, point] = (
-            length[was],
-            max(earliest[was], ready + out[point]),
-        )
+        grown.length[node, point] = length[was]
+        grown.earliest[node, point] = max(earliest[was], ready + out[point])
     for one in range(points):
         for other in range(points):
             known = distance[old[one], old[other]] if old[one] >= 0 and old[other] >= 0 else -NEVER
@@ -211,10 +206,8 @@ def _build(jobs: Jobs, layer: Layer, parent: int, move: int, grown: Layer, node:
         grown.placed[node, other] = layer.placed[parent, other]
     grown.placed[node, job], grown.points[node] = True, points
     grown.work[node] = layer.work[parent] + length[: gap + 1].sum() + first
-    grown.credit[node], grown.code[node] = (
-        layer.credit[parent] + jobs.price[job],
-        layer.code[parent] ^ jobs.code[job],
-    )
+    grown.credit[node] = layer.credit[parent] + jobs.price[job]
+    grown.code[node] = layer.code[parent] ^ jobs.code[job]
 
 
 @part

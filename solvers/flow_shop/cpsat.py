@@ -58,9 +58,12 @@ class FlowShopCpSat(HintedCpSat):
             model.add(total <= cost)
         model.minimize(cost)
         indices = np.array([[end.index for end in own] for own in ends])
-        return Formulation(
-            model, lambda values: incumbent.offer(np.lexsort((2 * values[indices] - durations).T))
-        )
+
+        def offer(values: Ints) -> None:
+            """Start plus end tells the order even of an empty operation and its neighbour."""
+            incumbent.offer(np.lexsort((2 * values[indices] - durations).T))
+
+        return Formulation(model, offer)
 
 
 def _chain(model: cp_model.CpModel, durations: Ints, hints: Ints, horizon: int) -> list[cp_model.IntVar]:

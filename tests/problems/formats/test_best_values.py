@@ -12,6 +12,7 @@ BOTH = {"a": (5, 5), "b": (7, 9)}
     ("name", "text", "values"),
     [
         ("v.csv", "Problem,Instance,n,LB,UB,UB time,Source\nJSP,a,6,5,5,0.5,X\nJSP,b,6,7,9,12,Y\n", BOTH),
+        ("v.tsv", "family\tinstance\tlb\tub\nx\ta\t5\t5\nx\tb\t7\t9\n", BOTH),
         ("v.csv", "name,best,lb,ub\na,6,5,5\nb,9,7,9\n", BOTH),
         ("v.csv", "instance,lower,upper,optimal\na,5,5,True\nb,7,9,False\n", BOTH),
         ("v.csv", "instance,upper,optimal\na,5,1\nb,9,0\n", {"a": (None, 5), "b": (None, 9)}),

@@ -56,7 +56,9 @@ def test_an_instance_column_splits_the_table(read):
     assert (second.name, second.machines, len(second.jobs)) == ("b", 3, 1)
 
 
-@pytest.mark.parametrize(("title", "cell"), [("Notes", "urgent"), ("Customer no", "17"), ("Job type", "a")])
+@pytest.mark.parametrize(
+    ("title", "cell"), [("Notes", "urgent"), ("Customer no", "17"), ("Job type", "a"), ("Quantity", "4")]
+)
 def test_a_column_like_no_field_is_left_out_with_a_warning(read, caplog, title, cell):
     text = f"duration,{title}\n3,{cell}\n"
     assert read(text, ignore_columns=title) == read("duration\n3\n") and not caplog.text

@@ -44,6 +44,7 @@ LISTED = json.loads(OPERATIONS)
         ("3 2\n3 6\n4 7\n5 8\n", "flow_shop", PERMUTATION),
         (CAPTION + "3 2 11 30 20\n3 4 5\n6 7 8\n", None, PERMUTATION),
         (f"+++\ninstance sample\n+++\nCarlier 3x2\n{FLOW_PAIRS}", "flow_shop", PERMUTATION),
+        ('"2";"17";"3"\n"4";"0";"1"\n', "coupled_task_general", COUPLED),
         ("2\n2 17 3\n4 0 1\n", "coupled_task_general", COUPLED),
     ],
 )
@@ -68,6 +69,14 @@ def test_dialects_are_read_without_a_word(write, caplog, text, problem, form):
 def test_a_second_reading_is_named(write, caplog, text, problem, reading, warning):
     assert read_instances(write(text), problem)[0].problem == reading
     assert warning in caplog.text
+
+
+def test_a_flexible_shop_whose_numbers_could_be_a_tardiness_set(write, caplog):
+    """There are 120 of them, and all are small."""
+    jobs = "1 1 1 5\n" * 24 + "2 1 1 5 1 2 5\n" * 3
+    assert read_instances(write("27 2 1.5\n" + jobs))[0].problem == "flexible_job_shop" and not caplog.text
+    assert read_instances(write("27 2 1\n" + jobs))[0].problem == "machine"
+    assert "also fit --problem flexible_job_shop" in caplog.text
 
 
 def test_triples_that_are_forced_to_be_tardiness_get_a_warning(write, caplog):
@@ -101,6 +110,7 @@ def test_advice_follows_the_numbers(write, text, advised):
         (FLEXIBLE_TEXT.replace(" 8", ""), None, "line 3: expected the number of operations"),
         (FLEXIBLE_TEXT.replace("14", "1.5"), None, "line 2: '1.5' must be a whole number"),
         ("2 7 3.5\n4 5 1\n", "coupled_task_general", "line 1: '3.5' must be a whole number"),
+        ("#DIV/0! 7 3\n4 5 1\n", "coupled_task_general", "line 1: '#DIV/0!' is not a number"),
         ("2 7 3\n4 5\n", "coupled_task_general", "line 2 has 2 numbers"),
         ("2 7 3\n4 5 1\n", "coupled_task", "--problem coupled_task_general"),
         ("0 7 3\n", "coupled_task_general", "jobs[0].first"),
