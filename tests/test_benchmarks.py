@@ -47,7 +47,7 @@ SCRIPTS = {
     ),
     "field": (
         "--short --no-peer",
-        [rf"^{part} .* auto +1 +[01] +{NUMBER} " for part in ("flow_shop", "flexible_job_shop", "coupled")],
+        [rf"^{part}\b.* auto +1 +[01] +{NUMBER} " for part in ("flow_shop", "flexible_job_shop", "coupled")],
     ),
     "radar": (
         "--short --parts random bib --folder {folder}",
