@@ -165,7 +165,7 @@ async function schedule(instance, runs) {
     ];
   }
   const layout = (await jsonOf(`schedules ${pack}`))[instance];
-  const caption = `A schedule of ${brief(column("objective")[layout.run])} by ${runName(layout.run)}; colours and numbers are jobs. ${layout.note}`;
+  const caption = `A schedule of ${brief(column("objective")[layout.run])} by ${runName(layout.run)}; colours stand for jobs. ${layout.note}`;
   return figureOf(
     {...CHART, kind: "gantt", layout, caption, xLabel: "time", yLabel: "lanes"},
     "schedule",

@@ -99,10 +99,9 @@ function measuresOf(run) {
   const known = own.filter(key => !Number.isNaN(valuesOf(key)[run]) && !standsIn(key));
   const label = key =>
     key === "time" ? `${study.measures.time.label} in tables` : measureOf(statisticOf(key)).label;
-  return known.map(key => [
-    label(key),
-    brief(valuesOf(key)[run], ["gap", "seconds"].includes(study.measures[key].kind) ? 4 : 12),
-  ]);
+  const text = (key, value) =>
+    brief(value, Number.isInteger(value) || ["objective", "bound"].includes(key) ? 12 : 5);
+  return known.map(key => [label(key), text(key, valuesOf(key)[run])]);
 }
 
 async function logOf(run) {
