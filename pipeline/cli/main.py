@@ -4,9 +4,12 @@ import logging
 import os
 import signal
 import sys
+from argparse import Namespace
 from collections.abc import Sequence
+from contextlib import nullcontext
 from pkgutil import resolve_name
 
+from pipeline.cli.hang_up import outliving_the_terminal
 from pipeline.cli.parser import parse
 from pipeline.core.terminal import printable
 from problems.errors import InputError, ScheduleError
@@ -18,6 +21,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options = parse(sys.argv[1:] if arguments is None else arguments)
     options.own_process = arguments is None
     _show_warnings()
+    with outliving_the_terminal() if options.command in ("run", "rerun") else nullcontext():
+        return _carry_out(options)
+
+
+def _carry_out(options: Namespace) -> int:
     try:
         code = resolve_name(f"pipeline.cli.{options.handler}")(options)
         sys.stdout.flush()

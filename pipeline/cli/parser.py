@@ -13,7 +13,7 @@ from problems.errors import unknown
 _EXIT_CODES = """\
 exit codes:
   0  an honest outcome, a timeout or a proof of infeasibility among them
-  1  a run ended in `error` or `invalid`, a check or an audit failed, or the disk is full
+  1  a run ended in `error` or `invalid`, a check or an audit failed, the disk is full, or the cluster is lost
   2  bad input"""
 
 
@@ -53,7 +53,7 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
         help='print a script for tab completion, as in: eval "$(schedlab -sc bash)"',
     )
     commands = parser.add_subparsers(metavar="COMMAND")
-    for add in (_run, _rerun, _report, _compare, _debug, _solve, _check, _audit, _generate, _list):
+    for add in (_run, _status, _rerun, _report, _compare, _debug, _solve, _check, _audit, _generate, _list):
         add(commands)
     if len(arguments) > 1 and arguments[0] == "run" and arguments[1] in _COMPLETION:
         arguments = arguments[1:]
@@ -149,6 +149,13 @@ def _debug(commands: Any) -> None:
     add("run_id", metavar="RUN_ID", help="from a failure's line or results.parquet; its start will do")
     add("--pdb", action="store_true", help="open pdb where an exception, the limit or Ctrl-C ends the solver")
     add("--profile", action="store_true", help="print the functions that took the most time")
+
+
+def _status(commands: Any) -> None:
+    summary = "show a sweep's progress, hosts, failures and time left"
+    parser = _command(commands, "status:show", "status", summary, "outputs/mine")
+    parser.add_argument("folder", type=Path, metavar="DIR", help="a result folder; nothing in it changes")
+    parser.add_argument("--all", action="store_true", help="list every host and every kind of failure")
 
 
 def _rerun(commands: Any) -> None:

@@ -91,17 +91,26 @@ class Section(BaseModel):
 
 
 class Cluster(Section):
-    """Where the runs are done: on the Ray at `address`, on an embedded one, or without Ray."""
+    """Where the runs are done: on the Ray at `address`, on one across a Slurm job, on an embedded one, or
+    without Ray."""
 
     address: str | None = None
     workers: Positive | None = None
     ray: bool = True
     hyperthreads: bool = False
+    slurm: bool = False
+    requeue: bool = False
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if self.address and not self.ray:
             raise ValueError("an address needs Ray; leave out cluster=serial")
+        if self.slurm and (self.address or not self.ray):
+            raise ValueError(
+                "cluster=slurm starts a Ray of its own; leave out cluster.address and cluster.ray"
+            )
+        if self.requeue and not self.slurm:
+            raise ValueError("requeue needs cluster=slurm")
         return self
 
 

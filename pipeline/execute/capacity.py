@@ -2,16 +2,35 @@
 
 from collections.abc import Iterator
 from pathlib import Path, PurePosixPath
+from typing import NamedTuple
 
 import psutil
 
-from pipeline.core.limits import template_memory
+from pipeline.core.limits import Limits, template_memory
+from pipeline.execute.cores import usable_cores
 
+OBJECT_STORE = 2**28
 _WORKER = 2**27
 """What a Ray worker takes itself, with the events that wait to be checked."""
 _DRIVER_AND_RAY = 2**30
 _SAFE_SHARE = 0.9
 """Ray's memory monitor starts to kill at 95% of a node's memory, and the kernel needs some too."""
+
+
+class Needs(NamedTuple):
+    """The most that any run of a sweep asks for, by which a Ray node is sized."""
+
+    threads: int
+    memory: int
+    hyperthreads: bool
+
+    @classmethod
+    def of(cls, demands: set[Limits], hyperthreads: bool) -> "Needs":
+        return cls(max(each.threads for each in demands), max(each.memory for each in demands), hyperthreads)
+
+    def cores(self) -> int:
+        """Those of this machine that runs may take."""
+        return len(usable_cores(self.threads, self.hyperthreads))
 
 
 def total_memory(proc: Path = Path("/proc/self")) -> int:

@@ -1,47 +1,38 @@
-"""Deals batches to a Ray cluster whose nodes may come, go or be unfit."""
+"""Deals batches to a Ray cluster whose nodes and workers may come, go, stall or be unfit."""
 
 import logging
 import pickle
 import secrets
-import time
-from collections import Counter
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Generator, Iterator
+from contextlib import closing
 from typing import Any
 
 from pipeline.core.bundle import Bundle
-from pipeline.core.limits import Limits, format_memory
-from pipeline.core.outcome import Outcome
+from pipeline.core.limits import Limits
 from pipeline.execute import remote
 from pipeline.execute.backlog import Backlog
-from pipeline.execute.capacity import reserved_memory
-from pipeline.execute.job import Job
+from pipeline.execute.deadlines import SILENCE_SECONDS, Deadlines
+from pipeline.execute.flights import Flight, Flights
+from pipeline.execute.lanes import Lanes
+from pipeline.execute.losses import Losses
 from pipeline.execute.policy import SWEEP, Policy
-from pipeline.execute.worker import Update
-from pipeline.store.records import encode
-from problems.errors import InputError
+from pipeline.execute.pulse import Beat
+from pipeline.execute.roster import Roster
+from pipeline.execute.survey import ClusterLost, Findings, Node, Survey, live_nodes
+from pipeline.execute.worker import Update, Worker
+from pipeline.store.live import Activity
 
-LOSSES = 5
-"""A run whose worker dies this often is recorded as an error."""
-_SURVEY_SECONDS = 2.0
+_SENT_AT_A_STRETCH = 100
+"""So that filling a large cluster keeps no record and no signal waiting."""
+_NAMED_HOSTS = 3
 logger = logging.getLogger("schedlab")
 
 
-def require_room(demands: set[Limits], nodes: list[tuple[float, float]]) -> None:
-    """Refuse limits that no node, given by its cores and memory, can meet."""
-    for limits in demands:
-        if not any(_slots(limits, *node) for node in nodes):
-            have = ", ".join(
-                f"{cores:g} cores and {format_memory(size)}" for cores, size in sorted(set(nodes))
-            )
-            raise InputError(
-                f"limits: a run needs {limits.threads} threads and {format_memory(limits.memory)}, "
-                f"and fits no node (they have {have or 'no cores'})"
-            )
-
-
 class Dispatcher:
-    """Ray retries nothing here: a lost batch may have reported some runs, and only the rest are repeated."""
+    """A lost batch may have reported some runs, and only the rest are repeated.
+
+    `hire` makes each worker, and `noun` is what messages call its jobs.
+    """
 
     def __init__(
         self,
@@ -52,102 +43,144 @@ class Dispatcher:
         workers: int | None,
         foreign: bool,
         policy: Policy = SWEEP,
+        hire: remote.Hire = Worker,
+        noun: str = "runs",
     ) -> None:
-        self._ray, self._demands, self._workers = ray, demands, workers
+        self._ray, self._workers, self._noun = ray, workers, noun
         self._sweep = secrets.token_hex(8)
+        self._own_node = ray.get_runtime_context().get_node_id()
+        self.roster = Roster(demands, live_nodes())
         expected = remote.node_versions(packages) if foreign else None
-        self._shared = [ray.put(pickle.dumps((bundle, packages, expected, policy)))]
-        self._task = ray.remote(max_retries=0, num_returns="streaming")(remote.task())
-        self._variants: dict[tuple[int, int], Any] = {}
-        self._flying: dict[Any, dict[str, Job]] = {}
-        self._unfit: dict[str, str] = {}
-        self._losses: Counter[str] = Counter()
-        self._surveyed = 0.0
-        self._slots = 0
-        self._nodes: list[tuple[float, float]] = []
-        require_room(demands, self._survey())
+        self._flights = Flights(ray, self._sweep, pickle.dumps((bundle, packages, expected, policy, hire)))
+        self._lanes, self._deadlines = Lanes(self.roster), Deadlines()
+        self._survey: Survey | None = None
+        self._activity = Activity(self.roster.hosts())
 
-    def updates(self, backlog: Backlog) -> Iterator[Update | None]:
+    def updates(self, backlog: Backlog) -> Generator[Update | None, None, None]:
         """Yields None now and then while nothing happens, so that the caller can stop."""
-        while backlog or self._flying:
-            if time.monotonic() - self._surveyed > _SURVEY_SECONDS:
-                self._survey()
-            # Ray holds a second round, so that no worker waits for the driver; the first free one takes it.
-            room = 2 * max(1, self._slots)
-            if self._workers and self._workers < self._slots:
-                room = self._workers
-            while backlog and len(self._flying) < room:
-                self._submit(backlog.take(max(1, self._slots)))
-            ready, _ = self._ray.wait(list(self._flying), timeout=0.2)
-            yield self._receive(ready[0], backlog) if ready else None
+        self._backlog, self._losses = backlog, Losses(backlog, self._noun)
+        with closing(Survey(self._ray, self._sweep)) as self._survey:
+            while backlog or self._flights.under_way:
+                if findings := self._survey.take():
+                    yield from self._take_stock(findings)
+                    continue
+                news = self._flights.receive(0.2 if self._fill() else 0.0)
+                yield self._receive(*news) if news else None
 
-    def _submit(self, jobs: list[Job]) -> None:
-        demand = threads, memory = jobs[0].limits.threads, _reservation(jobs[0].limits, self._nodes)
-        if demand not in self._variants:
-            selector = {"ray.io/node-id": f"!in({','.join(self._unfit)})"} if self._unfit else None
-            self._variants[demand] = self._task.options(
-                num_cpus=threads, memory=memory, label_selector=selector
-            )
-        stream = self._variants[demand].remote(self._sweep, self._shared, pickle.dumps(jobs))
-        self._flying[stream] = {job.identity["run_id"]: job for job in jobs}
+    def activity(self) -> Activity:
+        """As of the latest survey."""
+        if self._survey and self._survey.unanswered:
+            return self._activity._replace(waiting="Ray's head to answer")
+        return self._activity
 
-    def _receive(self, stream: Any, backlog: Backlog) -> Update | None:
-        jobs = self._flying[stream]
-        try:
-            message = self._ray.get(next(stream))
-        except (StopIteration, self._ray.exceptions.RayError) as error:
-            return self._lose(self._flying.pop(stream), error, backlog)
+    def _fill(self) -> bool:
+        """Whether all that there is room for has been sent."""
+        slots = max(1, self.roster.slots)
+        # Ray holds a second round, so that no worker waits for the driver; the first free one takes it.
+        room = self._workers if self._workers and self._workers < slots else 2 * slots
+        for _ in range(_SENT_AT_A_STRETCH):
+            if not self._backlog or len(self._flights.under_way) >= room:
+                return True
+            jobs = self._backlog.take(slots)
+            flight = self._flights.send(jobs, self._lanes.of(jobs[0].limits, batch=len(jobs) > 1))
+            flight.patience = self._losses.patience(jobs[0])
+        return False
+
+    def _receive(self, flight: Flight, message: Any) -> Update | None:
+        self._deadlines.heard(flight)
         if isinstance(message, Update):
-            backlog.give_back(jobs.pop(run) for run in reversed(message.returned))
-            for record in message.records:
-                backlog.learn(jobs.pop(record.run_id), record.time)
-            if not jobs:
-                del self._flying[stream]
+            self._take_update(flight, message)
             return message
-        backlog.give_back(self._flying.pop(stream).values())
+        self._flights.drop(flight)
+        if isinstance(message, BaseException):
+            cause = f"{type(message).__name__}: {getattr(message, 'cause', None) or ''}".rstrip(": ")
+            blame = not isinstance(message, self._ray.exceptions.NodeDiedError)
+            return self._losses.settle(
+                [flight.jobs], self.roster.host(flight.node), cause, blame, str(message)
+            )
+        self._backlog.give_back(flight.jobs.values())
         self._exclude(*message)
         return None
 
-    def _lose(self, jobs: dict[str, Job], error: Exception, backlog: Backlog) -> Update:
-        cause = f"{type(error).__name__}: {getattr(error, 'cause', None) or ''}".rstrip(": ")
-        if len(jobs) == 1 and not isinstance(error, self._ray.exceptions.NodeDiedError):
-            self._losses.update(jobs.keys())
-        hopeless = [jobs.pop(run) for run in list(jobs) if self._losses[run] >= LOSSES]
-        if jobs:
-            logger.warning(f"a worker was lost ({cause}); its {len(jobs)} unrecorded runs are repeated")
-        backlog.give_back(jobs.values(), alone=len(jobs) == 1)
-        outcome = Outcome("error", message=f"its worker was lost {LOSSES} times ({cause})", log=str(error))
-        return Update([encode(job.identity, outcome) for job in hopeless], [], None)
+    def _take_update(self, flight: Flight, update: Update) -> None:
+        flight.node = update.node
+        self.roster.silent.discard(update.node or "")
+        self._backlog.give_back(flight.jobs.pop(run) for run in reversed(update.returned))
+        for record in update.records:
+            self._backlog.learn(flight.jobs.pop(record.run_id), record.time)
+        if flight.jobs:
+            self._flights.listen_again(flight)
+        else:
+            self._flights.drop(flight)
+
+    def _take_stock(self, findings: Findings) -> Iterator[Update]:
+        yield from self._hear_beats(findings.beats)
+        yield from self._hear_nodes(findings.nodes)
+        silent, stuck = self._deadlines.overdue(self._flights.under_way.values(), findings.seconds)
+        self.roster.silent |= {flight.node for flight in silent if flight.node}
+        yield from self._give_up(silent, f"no sign of life for {SILENCE_SECONDS:g} s", blame=True)
+        if stuck:
+            self._end(stuck)
+            self._losses.send_again([job for flight in stuck for job in flight.jobs.values()])
+        self._activity = Activity(self.roster.hosts(), self._awaited())
+
+    def _hear_beats(self, beats: list[Beat]) -> Iterator[Update]:
+        for beat in beats:
+            if flight := self._flights.under_way.get(beat.task):
+                flight.node = beat.node
+                self._deadlines.heard(flight)
+                self.roster.silent.discard(beat.node)
+                if beat.compiling or beat.waiting_for_cores:
+                    yield Update([], [], None, beat.compiling, beat.waiting_for_cores)
+
+    def _hear_nodes(self, nodes: list[Node]) -> Iterator[Update]:
+        before = self.roster.alive.keys()
+        died = self.roster.update(nodes)
+        if self._own_node not in self.roster.alive:
+            raise ClusterLost("the Ray node on which this command runs has died")
+        if before == self.roster.alive.keys():
+            return
+        flights = self._flights.under_way.values()
+        self._deadlines.nodes_changed()
+        self._lanes.renew()
+        for lane in {flight.lane for flight in flights}:
+            lane.slots = self.roster.slots_for(lane.limits)
+        for node in died:
+            logger.warning(f"the node {node.host} has left the cluster")
+        lost = [flight for flight in flights if flight.node and flight.node not in self.roster.alive]
+        yield from self._give_up(lost, "the node is gone", blame=False)
+        if died and not self.roster.slots:
+            logger.warning("no node is left that fits a run; waiting for one to join")
+
+    def _give_up(self, flights: list[Flight], cause: str, blame: bool) -> Iterator[Update]:
+        self._end(flights)
+        by_host: dict[str | None, list[Flight]] = {}
+        for flight in flights:
+            by_host.setdefault(self.roster.host(flight.node), []).append(flight)
+        for host, own in by_host.items():
+            yield self._losses.settle([flight.jobs for flight in own], host, cause, blame)
+
+    def _end(self, flights: list[Flight]) -> None:
+        for flight in flights:
+            self._flights.drop(flight, end_worker=True)
+            self._lanes.renew()
 
     def _exclude(self, node: str, reason: str) -> None:
-        if node in self._unfit:
-            return
-        self._unfit[node] = reason
-        self._variants.clear()
-        nodes = self._survey()
-        if not all(any(_slots(limits, *node) for node in nodes) for limits in self._demands):
-            raise InputError(f"no fit node is left; {'; '.join(self._unfit.values())}")
-        logger.warning(f"a node gets no runs; {reason}")
+        if node not in self.roster.unfit:
+            self._lanes.renew()
+            self.roster.exclude(node, reason, live_nodes())
+            logger.warning(f"a node gets no runs; {reason}")
 
-    def _survey(self) -> list[tuple[float, float]]:
-        usable = [n for n in self._ray.nodes() if n["Alive"] and n["NodeID"] not in self._unfit]
-        nodes = [(n["Resources"].get("CPU", 0), n["Resources"].get("memory", 0)) for n in usable]
-        slots = max(_cluster_slots(limits, nodes) for limits in self._demands)
-        if self._slots and not slots and not self._unfit:
-            logger.warning("no node is left that fits a run; waiting for one to join")
-        self._slots, self._surveyed, self._nodes = slots, time.monotonic(), nodes
-        return nodes
-
-
-def _reservation(limits: Limits, nodes: list[tuple[float, float]]) -> int:
-    """A node that has room for a run's limit, but not for all that comes with it, is given to that run."""
-    return int(min([reserved_memory(limits.memory), *(node[1] for node in nodes if _slots(limits, *node))]))
-
-
-def _cluster_slots(limits: Limits, nodes: list[tuple[float, float]]) -> int:
-    reserved = replace(limits, memory=_reservation(limits, nodes))
-    return sum(_slots(reserved, *node) for node in nodes)
-
-
-def _slots(limits: Limits, cores: float, memory: float) -> int:
-    return int(min(cores // limits.threads, memory // limits.memory))
+    def _awaited(self) -> str | None:
+        """What holds the sweep up, other than runs that take their time."""
+        flights = self._flights.under_way.values()
+        if late := self._deadlines.late(flights):
+            hosts = sorted({host for flight in late if (host := self.roster.host(flight.node))})
+            where = ", ".join(hosts[:_NAMED_HOSTS]) + " and others" * (len(hosts) > _NAMED_HOSTS)
+            return f"a sign of life from {'workers' if late[1:] else 'a worker'}{where and f' on {where}'}"
+        lanes = {flight.lane for flight in flights}
+        if not all(lane.slots for lane in lanes):
+            return f"a node that fits the next {self._noun}"
+        if any(map(self._deadlines.slow_to_begin, lanes)):
+            return f"Ray to find workers for the next {self._noun}"
+        return None

@@ -1,15 +1,27 @@
-"""The function that Ray runs on a node."""
+"""The functions that Ray runs on a node."""
 
 import gc
-from collections.abc import Callable, Iterator
-from typing import Any
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, Protocol
 
 from pipeline.core.bundle import Bundle
 from pipeline.core.environment import differences, package_version, source_hash, versions
+from pipeline.execute.job import Job
 from pipeline.execute.policy import Policy
-from pipeline.execute.worker import Worker
+from pipeline.execute.worker import Update, Worker
 
-_workers: dict[str, Worker] = {}
+
+class Working(Protocol):
+    """A `Worker`, or what stands in its place for jobs that are no runs."""
+
+    def work(self, jobs: Sequence[Job]) -> Iterator[Update]:
+        """Each job is reported once, as a record or as returned. A single job is reported last."""
+
+    def close(self) -> None: ...
+
+
+Hire = Callable[[Bundle, Policy], Working]
+_workers: dict[str, Working] = {}
 
 
 def node_versions(packages: frozenset[str]) -> dict[str, str]:
@@ -18,38 +30,62 @@ def node_versions(packages: frozenset[str]) -> dict[str, str]:
     return versions() | own | {name: package_version(name) for name in packages}
 
 
-def task() -> Callable[..., Iterator[Any]]:
+def task(sweep: str = "", shared: Sequence[Any] = ()) -> Callable[..., Iterator[Any]]:
     """A closure, which Ray sends by value: it must run even on a node where schedlab is missing.
 
     It yields updates, or else one pair of the node's id and the reason why the node is unfit.
     """
 
-    def run_batch(sweep: str, shared: list[Any], jobs: bytes) -> Iterator[Any]:
+    def run_batch(number: int, jobs: bytes | list[Any]) -> Iterator[Any]:
         import pickle
         import socket
 
         import ray
 
         try:
+            from pipeline.execute.pulse import Beat, own_pulse
+
+            pulse = own_pulse()
+            pulse.doing = Beat(sweep, number, pulse.node)
             from pipeline.execute.remote import worker_for
 
             worker = worker_for(sweep, lambda: pickle.loads(ray.get(shared[0])))
         except (ImportError, AttributeError, TypeError, ValueError) as error:
             yield [ray.get_runtime_context().get_node_id(), f"{socket.gethostname()}: {error}"]
             return
-        yield from worker.work(pickle.loads(jobs))
+        try:
+            for update in worker.work(pickle.loads(jobs if isinstance(jobs, bytes) else ray.get(jobs[0]))):
+                pulse.doing = Beat(sweep, number, pulse.node, update.compiling, update.waiting_for_cores)
+                yield update._replace(node=pulse.node)
+        finally:
+            pulse.doing = None
 
     return run_batch
 
 
-def worker_for(
-    sweep: str, fetch: Callable[[], tuple[Bundle, frozenset[str], dict[str, str] | None, Policy]]
-) -> Worker:
-    """This process's worker, made on the first batch if the node's versions are the driver's."""
+def at_once(batch: Callable[..., Iterator[Any]]) -> Callable[..., Any]:
+    """`batch` for a single job, with only its last message. The others reach the driver as beats."""
+
+    def run_one(number: int, jobs: bytes | list[Any]) -> Any:
+        last = None
+        for message in batch(number, jobs):
+            last = message
+        return last
+
+    return run_one
+
+
+def worker_for(sweep: str, fetch: Callable[[], tuple[Any, ...]]) -> Working:
+    """This process's worker, made on the first batch if the node's versions are the driver's.
+
+    `fetch` gives the bundle, its packages, the versions to expect, the policy and, if any, a `Hire`.
+    """
     if sweep not in _workers:
-        bundle, packages, expected, policy = fetch()
+        bundle, packages, expected, policy, *hire = fetch()
         if expected and (changed := differences(expected, node_versions(packages))):
             raise ValueError(f"its versions differ from the driver's ({changed})")
-        _workers[sweep] = Worker(bundle, policy)
+        while _workers:
+            _workers.popitem()[1].close()
+        _workers[sweep] = (hire[0] if hire else Worker)(bundle, policy)
         gc.freeze()  # else every collection walks through all of Ray
     return _workers[sweep]

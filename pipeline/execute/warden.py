@@ -24,8 +24,8 @@ def main() -> None:
         adopt_orphans(True)
         if child := os.fork():
             os.close(control)
-            status = _watch(child, lifeline)
-            _kill_descendants()
+            status = watch(child, lifeline)
+            kill_descendants()
             shutil.rmtree(scratch, ignore_errors=True)
             os._exit(status)
     os.close(lifeline)
@@ -37,7 +37,7 @@ def main() -> None:
     serve(Path(folder), control)
 
 
-def _watch(child: int, lifeline: int) -> int:
+def watch(child: int, lifeline: int) -> int:
     """Wait for the end, and return the child's exit status in the shell's convention."""
     wakeup, bell = os.pipe2(os.O_NONBLOCK)
     signal.set_wakeup_fd(bell, warn_on_full_buffer=False)
@@ -54,7 +54,7 @@ def _watch(child: int, lifeline: int) -> int:
             os.read(wakeup, 4096)
 
 
-def _kill_descendants() -> None:
+def kill_descendants() -> None:
     """Again and again, for one may fork as it is killed. A killed one's children come to this process."""
     with suppress(ChildProcessError):
         while True:

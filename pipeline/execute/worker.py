@@ -34,6 +34,8 @@ class Update(NamedTuple):
     host: tuple[str, str] | None
     compiling: bool = False
     waiting_for_cores: bool = False
+    node: str | None = None
+    """Ray's name for the worker's node."""
 
 
 @dataclass

@@ -1,23 +1,34 @@
 """The instances of a sweep. Each is generated once and stored; only its entry stays in memory."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Sequence
+from contextlib import closing
 from pathlib import Path
 
 from pipeline.core.identity import digest, identify
 from pipeline.core.packed_instance import PackedInstance
-from pipeline.plan.origins import Generated, InstanceClass
+from pipeline.plan.origins import Call, Generated, InstanceClass
+from pipeline.store.generated import GeneratedCalls
 from pipeline.store.plan import InstanceEntry
 from problems.formats.source import Source
 
 Store = Callable[[bytes], int]
 """Keeps an instance's text, and returns its place."""
+Made = tuple[Call, Iterable[Generated]]
+Maker = Callable[[Sequence[Call]], Generator[Made, None, None]]
+"""Makes generator calls, in any order."""
+
+
+def one_by_one(calls: Sequence[Call]) -> Generator[Made, None, None]:
+    """The `Maker` that uses this very process."""
+    return ((call, call.group.packed(call.replicate)) for call in calls)
 
 
 class Catalogue:
     """`stored` are the entries whose texts the store has already, and `read` fetches those.
 
-    `keep_source` gets each instance's own file.
+    `keep_source` gets each instance's own file. `journal` keeps each call as it is done, and has those of a
+    planning that was cut short.
     """
 
     def __init__(
@@ -26,8 +37,11 @@ class Catalogue:
         stored: Iterable[InstanceEntry] = (),
         read: Callable[[InstanceEntry], bytes] | None = None,
         keep_source: Callable[[InstanceEntry, Source], None] | None = None,
+        maker: Maker = one_by_one,
+        journal: GeneratedCalls | None = None,
     ) -> None:
         self._store, self._read, self._keep_source = store, read, keep_source
+        self._maker, self._journal = maker, journal
         self._needed: frozenset[str] = frozenset()
         self.further_features: dict[str, dict[str, int]] = {}
         """By content, what limits may use beyond the columns; only of instances that lack a needed name."""
@@ -42,6 +56,9 @@ class Catalogue:
                 and first_class.setdefault(entry.origin, entry.instance_class) == entry.instance_class
             ):
                 self._calls[entry.origin].append(entry)
+        for entries in journal.earlier() if journal else ():
+            self._calls[entries[0].origin] = entries
+            self._places |= {entry.content: entry.start for entry in entries}
 
     def entries(
         self,
@@ -54,16 +71,34 @@ class Catalogue:
         `needed` are the features that limits ask for.
         """
         self._needed = needed
-        return _distinct([e for group in classes for e in self._class_entries(group, trust_stored)])
+        calls = [Call(group, replicate) for group in classes for replicate in range(group.replicates)]
+        found = [self._stored(call, trust_stored) for call in calls]
+        lacking = [call for call, entries in zip(calls, found, strict=True) if entries is None]
+        made: dict[tuple[int, int], list[InstanceEntry]] = {}
+        with closing(self._maker(lacking)) as making:
+            for call, instances in making:
+                made[id(call.group), call.replicate] = self._keep(call, instances)
+        return _distinct(
+            [
+                entry
+                for call, entries in zip(calls, found, strict=True)
+                for entry in entries or made[id(call.group), call.replicate]
+            ]
+        )
 
-    def _class_entries(self, group: InstanceClass, trust_stored: bool) -> Iterator[InstanceEntry]:
-        for replicate in range(group.replicates):
-            origin = group.origin(replicate)
-            stored = self._calls.get(origin)
-            if stored and (trust_stored or (stored[0].code == group.code and not group.reads_files)):
-                yield from (self._measured(_relabelled(entry, group)) for entry in stored)
-            else:
-                yield from (self._entry(made, group, replicate, origin) for made in group.packed(replicate))
+    def _stored(self, call: Call, trust_stored: bool) -> list[InstanceEntry] | None:
+        group = call.group
+        stored = self._calls.get(group.origin(call.replicate)) if self._calls else None
+        if stored and (trust_stored or (stored[0].code == group.code and not group.reads_files)):
+            return [self._measured(_relabelled(entry, group)) for entry in stored]
+        return None
+
+    def _keep(self, call: Call, instances: Iterable[Generated]) -> list[InstanceEntry]:
+        origin = call.group.origin(call.replicate)
+        entries = [self._entry(made, call.group, call.replicate, origin) for made in instances]
+        if self._journal and not call.group.reads_files:
+            self._journal.add(entries)
+        return entries
 
     def _entry(self, made: Generated, group: InstanceClass, replicate: int, origin: str) -> InstanceEntry:
         text, given_name, problem_class, source = made.packed

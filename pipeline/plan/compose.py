@@ -47,7 +47,8 @@ def stored_experiment(
 ) -> Experiment:
     """A resolved config with new overrides. It runs here unless those name a cluster again."""
     tree = escaped(config, config.get(OPEN, [])) | {"output_dir": None}
-    tree["cluster"] = tree.get("cluster", {}) | {"address": None}
+    stored = tree.get("cluster", {}) | {"address": None}
+    tree["cluster"] = {key: value for key, value in stored.items() if key not in ("slurm", "requeue")}
     with naming(source):
         values = []
         for override in overrides.parse(texts):

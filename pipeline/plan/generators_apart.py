@@ -42,13 +42,18 @@ def isolated_classes(experiment: Experiment, apart: Apart) -> list[InstanceClass
     def classes(key: str, _: Experiment) -> Iterable[InstanceClass]:
         if apart is here or key not in own or not (several or _has_libraries(own[key], experiment)):
             return section_classes(key, experiment)
-        built = apart(own[key], _build, key, experiment, keep=key)
-        return [
-            _RemoteClass(**vars(each), apart=apart, target=own[key], position=i)
-            for i, each in enumerate(built)
-        ]
+        return classes_apart(key, experiment, apart)
 
     return instance_classes(experiment, classes)
+
+
+def classes_apart(key: str, experiment: Experiment, apart: Apart) -> list[InstanceClass]:
+    """The points of one generator's grid, whose calls are made in a process that `apart` keeps."""
+    target = experiment.config.generators[key].target
+    built = apart(target, _build, key, experiment, keep=key)
+    return [
+        _RemoteClass(**vars(each), apart=apart, target=target, position=i) for i, each in enumerate(built)
+    ]
 
 
 def _has_libraries(target: str, experiment: Experiment) -> bool:

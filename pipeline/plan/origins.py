@@ -93,6 +93,13 @@ class InstanceClass:
                 raise InputError(_cause(error)) from error
 
 
+class Call(NamedTuple):
+    """Of a generator."""
+
+    group: InstanceClass
+    replicate: int
+
+
 def instance_classes(
     experiment: Experiment, of_key: Callable[[str, Experiment], Iterable[InstanceClass]] | None = None
 ) -> list[InstanceClass]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pipeline.core.bundle import Sources, sources
 from pipeline.core.config import Experiment
 from pipeline.core.description import Apart, here
+from pipeline.core.limits import Limits
 from pipeline.plan.catalogue import Catalogue
 from pipeline.plan.generators_apart import isolated_classes
 from pipeline.plan.instance_limits import fitted, needed_features, require_no_hidden_axis
@@ -44,6 +45,12 @@ class Draft:
     def reads_sources(self) -> bool:
         """Whether some solver wants the files that the instances came from."""
         return any(candidate.description.reads_source for candidate in self.solvers or ())
+
+    def demands(self) -> set[Limits]:
+        """The threads and memory of every solver with every generator, also where the two will not meet."""
+        of_generators = {tuple(group.limits.items()) for group in self.classes}
+        rules = {each.limits.rule(dict(own)) for each in self.solvers or () for own in of_generators}
+        return {Limits(memory=rule.memory, threads=rule.threads) for rule in rules}
 
     def plan(self, catalogue: Catalogue, trust_stored: bool = False) -> tuple[Plan, SolverGrid]:
         """Generate the instances that `catalogue` lacks, and pair them with the solvers."""

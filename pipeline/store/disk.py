@@ -3,6 +3,7 @@
 import fcntl
 import os
 import socket
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -11,6 +12,8 @@ from typing import BinaryIO
 from problems.errors import InputError
 
 _BLOCK = 2**16
+_LOCK = ".lock"
+_GLANCE_SECONDS = 0.1
 
 
 class Journal:
@@ -81,17 +84,40 @@ def replace(path: Path, text: str) -> None:
 @contextmanager
 def sole_writer(folder: Path) -> Iterator[None]:
     """Hold the folder's lock. The kernel, or the NFS server, frees it when the process ends in any way."""
-    file = os.open(folder / ".lock", os.O_RDWR | os.O_CREAT, 0o666)
+    file = os.open(folder / _LOCK, os.O_RDWR | os.O_CREAT, 0o666)
     try:
         try:
-            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            _lock(file)
         except BlockingIOError:
             holder = os.read(file, 200).decode(errors="replace").strip() or "another process"
             raise InputError(f"{folder} is in use by {holder}; wait for it, or set output_dir") from None
         except OSError as error:
             raise InputError(f"{folder}: its file system cannot lock files ({error.strerror})") from None
         with suppress(OSError):
-            os.pwrite(file, f"process {os.getpid()} on {socket.gethostname()}".ljust(200).encode(), 0)
+            os.pwrite(file, this_process().ljust(200).encode(), 0)
         yield
     finally:
         os.close(file)
+
+
+def has_writer(folder: Path) -> bool:
+    """Whether some process holds the folder's lock."""
+    try:
+        with (folder / _LOCK).open("rb") as file:
+            fcntl.flock(file, fcntl.LOCK_SH | fcntl.LOCK_NB)
+    except OSError as error:
+        return isinstance(error, BlockingIOError)
+    return False
+
+
+def this_process() -> str:
+    return f"process {os.getpid()} on {socket.gethostname()}"
+
+
+def _lock(file: int) -> None:
+    """Tries twice, since `has_writer` holds the lock for an instant."""
+    try:
+        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        time.sleep(_GLANCE_SECONDS)
+        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)

@@ -10,10 +10,9 @@ from pathlib import Path
 
 import polars as pl
 from rich.console import Console
-from rich.text import Text
 
 from pipeline import PACKAGE_ROOT
-from pipeline.core.bundle import Bundle, Sources, sources
+from pipeline.core.bundle import Bundle, Sources
 from pipeline.core.config import Experiment
 from pipeline.core.environment import git_commit, host, versions
 from pipeline.core.outcome import FAILED
@@ -29,12 +28,18 @@ from pipeline.report.notebook import folder_html
 from pipeline.report.reproduction import Reproduction
 from pipeline.report.spec import parse_report
 from pipeline.store.folder import CODE, FORMAT, ResultFolder
+from pipeline.store.generated import generating
+from pipeline.store.live import publishing
 from pipeline.store.plan import InstanceEntry, Plan
 from pipeline.store.results import labels
 from pipeline.store.sources import copy_sources, keep_source
 from pipeline.store.writer import Writer, write_results, writing
+from pipeline.sweep.course import Course, following
+from pipeline.sweep.display import say
 from pipeline.sweep.execution import execute
+from pipeline.sweep.generation import Generation, own_sources
 from pipeline.sweep.resume import Remainder
+from pipeline.sweep.signals import deferred_signals
 
 logger = logging.getLogger("schedlab")
 
@@ -89,34 +94,56 @@ def dry_run(experiment: Experiment, options: Options) -> Remainder:
 
 def run_sweep(experiment: Experiment, options: Options, out: Console, err: Console) -> Sweep:
     """Tables go to `out`, and progress to `err`."""
-    with ExitStack() as stack:
+    folder, failed, contradictions = experiment.output, 0, 0
+    with following(experiment.config.cluster, err) as course, ExitStack() as stack:
         root = stack.enter_context(closing(_root(experiment, options)))
         with closing(Inspector(root)) as inspector:
             draft = _draft(experiment, inspector)
-            writer = stack.enter_context(writing(experiment.output))
-            earlier = writer.earlier
-            copied = _copy_instances(options.instances_from, writer)
-            keep = partial(keep_source, writer.path) if draft.reads_sources else None
-            stored = copied or earlier.plan.instances
-            catalogue = Catalogue(writer.add_instance, stored, writer.instance_text, keep)
-            plan, solver_grid = _plan(draft, catalogue, trust_stored=bool(copied))
+            writer = stack.enter_context(writing(folder))
+            stack.enter_context(publishing(folder, course.live))
+            solver_grid, left = _begin(draft, options, writer, course, err)
+        say(err, _opening(left))
+        try:
+            if left.count:
+                execute(experiment, solver_grid, left, writer, err, root, course)
+        finally:
+            del left
+            _settle(writer, course)
+        failed = int(ResultFolder(folder).results()["status"].is_in(FAILED).sum())
+        if not course.stopped_by:
+            contradictions = len(write_report([folder], folder, out).contradictions)
+    return Sweep(folder, course.executed, course.stopped_by, failed, contradictions)
+
+
+def _begin(
+    draft: Draft, options: Options, writer: Writer, course: Course, err: Console
+) -> tuple[SolverGrid, Remainder]:
+    """Generate the instances that the folder lacks, and store the plan."""
+    experiment, earlier = draft.experiment, writer.earlier
+    generation = Generation(draft, course.site if experiment.config.cluster.ray else None, err)
+    course.stage, course.generated = generation.summary, lambda: generation.kept
+    copied = _copy_instances(options.instances_from, writer)
+    keep = partial(keep_source, writer.path) if draft.reads_sources else None
+    stored = copied or earlier.plan.instances
+    with generating(writer.path, writer.instance_text) as journal:
+        catalogue = Catalogue(writer.add_instance, stored, writer.instance_text, keep, generation, journal)
+        plan, solver_grid = _plan(draft, catalogue, trust_stored=bool(copied))
         left = _remainder(plan, solver_grid, writer.path, earlier.provenance["code"], options)
         keep_inputs(experiment.config.report, writer.path, options.instances_from)
         writer.begin(experiment.resolved, plan.after(earlier.plan), _invocation(experiment), solver_grid.code)
-        _keep_code(experiment, solver_grid.sources, writer.path / CODE)
-        del catalogue
-        err.print(Text(_opening(left)), soft_wrap=True)
-        executed, stopped_by = (
-            execute(experiment, solver_grid, left, writer, err, root) if left.count else (0, None)
-        )
-        del left, plan
+    _keep_code(experiment, solver_grid.sources, writer.path / CODE)
+    course.stage = lambda: "starting the runs"
+    return solver_grid, left
+
+
+def _settle(writer: Writer, course: Course) -> None:
+    """However the runs have ended. The results come first: a broken Ray may take this process with it."""
+    course.stage = lambda: "writing the results and the report"
+    with deferred_signals() as late:
         writer.sync()
         write_results(writer.path)
-        failed = int(ResultFolder(writer.path).results()["status"].is_in(FAILED).sum())
-        if stopped_by:
-            return Sweep(writer.path, executed, stopped_by, failed)
-        report = write_report([writer.path], writer.path, out)
-    return Sweep(writer.path, executed, None, failed, len(report.contradictions))
+        course.site.close()
+    course.signals += late
 
 
 def _draft(experiment: Experiment, inspector: Inspector) -> Draft:
@@ -164,10 +191,7 @@ def _copy_instances(source: ResultFolder | None, writer: Writer) -> list[Instanc
 
 def _keep_code(experiment: Experiment, needed: Sources, folder: Path) -> None:
     """A copy of the user's own files, with which `rerun` works once the originals are gone."""
-    config = experiment.config
-    for target in (*config.problems, *(section.target for section in config.generators.values())):
-        needed |= sources(target, experiment.base)
-    bundle = Bundle.of(experiment.base, needed.files)
+    bundle = Bundle.of(experiment.base, (needed | own_sources(experiment)).files)
     if bundle.files and folder != experiment.base:
         bundle.unpack(folder)
 

@@ -1,6 +1,7 @@
 """Does the runs that a folder lacks, and records each as it comes in."""
 
 from collections.abc import Iterator
+from contextlib import closing
 
 from rich.console import Console
 
@@ -19,6 +20,7 @@ from pipeline.plan.solver_grid import SolverGrid
 from pipeline.store.plan import InstanceEntry, Run
 from pipeline.store.sources import SOURCES, kept_source
 from pipeline.store.writer import Writer
+from pipeline.sweep.course import Course
 from pipeline.sweep.progress import Meter, metering
 from pipeline.sweep.resume import Remainder
 from pipeline.sweep.signals import deferred_signals
@@ -31,8 +33,9 @@ def execute(
     writer: Writer,
     console: Console,
     root: SolverProcess,
-) -> tuple[int, int | None]:
-    """Returns the number of runs recorded, and the signal that stopped them early, if any."""
+    course: Course,
+) -> None:
+    """Keeps `course` up to date, with the signal that stopped the runs early, if any."""
     bundle = Bundle.of(experiment.base, solver_grid.sources.files)
     demands = {Limits(memory=s.limits.memory, threads=s.limits.threads) for s in left.plan.solvers}
     under_way: dict[str, Run] = {}
@@ -44,24 +47,26 @@ def execute(
         hyperthreads=config.cluster.hyperthreads,
         check_limit=config.limits.check,
     )
-    executed = 0
+    packages = solver_grid.sources.packages
     with (
-        executor(config.cluster, bundle, solver_grid.sources.packages, demands, policy, root) as place,
+        executor(config.cluster, bundle, packages, demands, policy, root, course.site) as place,
         deferred_signals() as signals,
         metering(console, left.count, left.core_hours, writer.path) as meter,
+        closing(place.updates(backlog)) as updates,
     ):
-        for update in place.updates(backlog):
+        meter.awaited, course.stage = lambda: course.site.activity().waiting, meter.pace
+        for update in updates:
             records = update.records if update else []
             writer.record(records)
-            executed += len(records)
+            course.executed += len(records)
             for record in records:
                 meter.count(under_way.pop(record.run_id), record)
             if update:
                 _pass_on_news(update, writer, meter)
             if signals:
-                return executed, signals[0]
+                break
             meter.tick()
-    return executed, None
+        course.signals += signals
 
 
 def _pass_on_news(update: Update, writer: Writer, meter: Meter) -> None:

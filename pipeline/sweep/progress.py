@@ -1,24 +1,22 @@
-"""What a sweep shows while it runs: a bar on a terminal, and a few plain lines in a log."""
+"""What a sweep says of its runs as they come in."""
 
-import time
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from datetime import timedelta
 from pathlib import Path
 
 from rich.console import Console
-from rich.progress import BarColumn, Progress, TextColumn
-from rich.text import Text
+from rich.progress import Progress
 
 from pipeline.core.outcome import FAILED, STATUSES
-from pipeline.core.terminal import COMPILING, debug_command, printable
+from pipeline.core.terminal import COMPILING, debug_command
 from pipeline.store.plan import Run
 from pipeline.store.records import Record
+from pipeline.sweep.display import Display, duration, progress_bar, say
 
 SHOWN_FAILURES = 20
 """For each solver."""
-_FIRST_LINE_SECONDS, _LONGEST_SILENCE = 10.0, 900.0
+_FIRST_LINE_SECONDS = 10.0
 
 
 class Meter:
@@ -28,12 +26,14 @@ class Meter:
         self, console: Console, bar: Progress, total: int, core_hours: float = 0.0, folder: Path = Path()
     ) -> None:
         self._folder, self._core_hours, self._core_hours_done = folder, core_hours, 0.0
-        self._console, self._bar, self._total = console, bar, total
-        self._task = bar.add_task("", total=total)
-        self._counts: Counter[str] = Counter()
+        self._console, self._total = console, total
+        self._display = Display(console, bar, total, _FIRST_LINE_SECONDS)
+        self.awaited: Callable[[], str | None] = lambda: None
+        """What holds the sweep up just now, if anything."""
+        self._counts: Counter[str] = Counter(
+            dict.fromkeys(STATUSES, 0)
+        )  # no key is added while a thread reads
         self._failures: Counter[str] = Counter()
-        self._started = self._drawn = time.monotonic()
-        self._next_line = self._started + _FIRST_LINE_SECONDS
         self._disturbed = 0
         self._compiled = self._waited = False
 
@@ -67,29 +67,26 @@ class Meter:
             self._say(COMPILING)
 
     def tick(self) -> None:
-        """In a log the lines come ever more rarely, so that days of them stay readable."""
-        moment = time.monotonic()
-        if self._console.is_terminal and moment - self._drawn > 0.1:
-            self._drawn = moment
-            self._bar.update(self._task, completed=self._counts.total(), description=self.summary())
-            self._bar.refresh()
-        elif not self._console.is_terminal and moment > self._next_line:
-            self._next_line = moment + min(_LONGEST_SILENCE, moment - self._started)
-            self._say(f"{time.strftime('%Y-%m-%d %H:%M:%S')}  {self.summary()}")
+        """Show the summary, if that is due."""
+        self._display.show(self._counts.total(), self.summary, self.awaited)
 
     def summary(self) -> str:
         """One line on the runs so far, by status."""
-        done, elapsed = self._counts.total(), time.monotonic() - self._started
-        counts = ", ".join(
-            f"{self._counts[status]:,} {status}" for status in STATUSES if self._counts[status]
-        )
+        counts = ", ".join(f"{count:,} {status}" for status, count in self._counts.items() if count)
         counts += f"; {self._disturbed:,} disturbed" if self._disturbed else ""
-        parts = [f"{done:,}/{self._total:,} runs in {timedelta(seconds=round(elapsed))}"]
-        if 0 < done < self._total:
-            # Runs weigh as their limits do, which may grow with the instances.
-            share = self._core_hours_done / self._core_hours if self._core_hours else done / self._total
-            parts.append(f"about {timedelta(seconds=round(min(elapsed * (1 / share - 1), 1e12)))} left")
-        return ", ".join(parts) + (f": {counts}" if counts else "")
+        return self.pace() + (f": {counts}" if counts else "")
+
+    def pace(self) -> str:
+        """The runs so far, and the time left. While the sweep is held up, nobody can tell that."""
+        done, elapsed = self._counts.total(), self._display.elapsed
+        counted = f"{done:,}/{self._total:,} runs in {duration(elapsed)}"
+        if done < self._total and (awaited := self.awaited()):
+            return f"{counted}, waiting for {awaited}"
+        if not 0 < done < self._total:
+            return counted
+        # Runs weigh as their limits do, which may grow with the instances.
+        share = self._core_hours_done / self._core_hours if self._core_hours else done / self._total
+        return f"{counted}, about {duration(elapsed * (1 / max(share, 1e-12) - 1))} left"
 
     def _count_disturbed(self, run: Run) -> None:
         self._disturbed += 1
@@ -100,13 +97,12 @@ class Meter:
             self._say("Further disturbed runs are only counted.", "yellow")
 
     def _say(self, message: str, style: str = "") -> None:
-        self._console.print(Text(printable(message), style), soft_wrap=True)
+        say(self._console, message, style)
 
 
 @contextmanager
 def metering(console: Console, total: int, core_hours: float = 0.0, folder: Path = Path()) -> Iterator[Meter]:
-    columns = BarColumn(16), TextColumn("{task.description}", markup=False)
-    bar = Progress(*columns, console=console, auto_refresh=False, transient=True)
+    bar = progress_bar(console)
     meter = Meter(console, bar, total, core_hours, folder)
     if console.is_terminal:
         bar.start()
@@ -115,4 +111,4 @@ def metering(console: Console, total: int, core_hours: float = 0.0, folder: Path
     finally:
         if console.is_terminal:
             bar.stop()
-        console.print(Text(meter.summary()), soft_wrap=True)
+        say(console, meter.summary())

@@ -24,6 +24,10 @@ def rerun_sweep(path: Path, overrides: Sequence[str], out: Console, err: Console
     experiment = stored_experiment(folder.config, overrides, str(path / CONFIG), code_folder(folder), output)
     if experiment.output.resolve() == folder.path.resolve():
         raise InputError(f"output_dir: rerun needs another folder than {path}")
+    if experiment.config.cluster.requeue and experiment.output == output:
+        raise InputError(
+            "cluster.requeue: give output_dir too, or each turn of the job would begin a new folder"
+        )
     sweep = run_sweep(experiment, Options(instances_from=folder), out, err)
     if sweep.stopped_by:
         return sweep

@@ -23,6 +23,8 @@ import numpy as np
 from numba.core.bytecode import FunctionIdentity
 from numba.core.caching import Cache, IndexDataCacheFile
 
+from solvers.kernels.turns import take_turn
+
 _SETTINGS = (
     "OPT", "BOUNDSCHECK", "LOOP_VECTORIZE", "SLP_VECTORIZE", "ENABLE_AVX", "DISABLE_INTEL_SVML",
     "DEBUGINFO_DEFAULT", "DEBUG_NRT", "EXTEND_VARIABLE_LIFETIMES", "LLVM_REFPRUNE_PASS",
@@ -52,6 +54,12 @@ class CacheFile(IndexDataCacheFile):
         self._save_index(self._load_index() | {key: name})
 
     def load(self, key: Any) -> Any:
+        """After a miss this process is to compile the function, and others wait for that."""
+        if (data := self._entry(key)) is None and take_turn(f"{self._index_path}.lock"):
+            data = self._entry(key)
+        return data
+
+    def _entry(self, key: Any) -> Any:
         entry = super().load(key)
         return entry[2] if entry and entry[:2] == (self._source_stamp, self._content()) else None
 

@@ -73,6 +73,16 @@ class Lab:
         lines = path.read_bytes().split(b"\n")[:-1] if path.exists() else []
         return [json.loads(line) for line in lines]
 
+    def await_rows_from(self, *hosts):
+        """New ones, from each of them."""
+        known = len(self.records())
+
+        def all_came():
+            assert "\nerror: " not in self.console(), self.console()
+            return {row.get("host") for row in self.records()[known:]} >= set(hosts)
+
+        wait_for(all_came, self.console)
+
     def calls(self, kind="solve"):
         path = Path(self.environment["TOY_CALLS"])
         lines = path.read_text().splitlines() if path.exists() else []

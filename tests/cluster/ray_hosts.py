@@ -1,0 +1,47 @@
+"""A Ray cluster as a user would start it: a head without cores, and the nodes `n1` and `n2` with one each."""
+
+import secrets
+import signal
+import subprocess
+
+from tests.cluster.hosts import Network
+from tests.pipeline.lab import SCHEDLAB
+
+NODES = ("n1", "n2")
+ADDRESS = "head:6379"
+SIZE = ("--memory=1073741824", "--object-store-memory=134217728", "--include-log-monitor=false")
+AT_WORK = ("ray::run_one", "ray::run_batch")
+
+
+class RayHosts:
+    def __init__(self, folder, lab):
+        self.lab = lab
+        variables = {"RAY_AUTH_TOKEN": secrets.token_hex(32), "RAY_worker_niceness": "0", **lab.environment}
+        self.network = Network(folder, ("head", *NODES), **variables)
+        self.head = self.network["head"]
+
+    def boot(self):
+        options = "--num-cpus=0", "--include-dashboard=false", "--no-monitor"
+        self.head.run("ray", "start", "--head", f"--node-ip-address={self.head.address}", *options, *SIZE)
+        for starting in [self.start_node(name) for name in NODES]:
+            assert starting.wait(120) == 0
+
+    def start_node(self, name):
+        """In place of whatever Ray the host still has."""
+        self.network[name].signal(signal.SIGKILL)
+        return self.network[name].start("ray", "start", f"--address={ADDRESS}", "--num-cpus=1", *SIZE)
+
+    def start(self, *words, address=ADDRESS):
+        with (self.lab.folder / "console.log").open("w") as log:
+            command = [
+                *self.head.prefix(self.lab.folder),
+                SCHEDLAB,
+                "run",
+                "sweep.yaml",
+                f"cluster.address={address}",
+                *words,
+            ]
+            return subprocess.Popen(command, stdout=log, stderr=log)
+
+    def drivers(self):
+        return self.head.processes(f"{SCHEDLAB} run")

@@ -1,0 +1,89 @@
+"""Workers, nodes and heads that fall silent. The times are the driver's promises, not its speed."""
+
+import signal
+import time
+
+import pytest
+
+from tests.cluster.hosts import send, thaw
+from tests.cluster.ray_hosts import AT_WORK, NODES
+from tests.pipeline.lab import wait_for
+
+RUNS, LIMIT = 300, 5
+
+
+@pytest.fixture
+def driver(cluster, lab):
+    """In the middle of a sweep, just after a beat of a run on n2."""
+    lab.write(RUNS, {"seconds": 4}, limits={"time": LIMIT, "memory": "512MiB"})
+    driver = cluster.start()
+    lab.await_rows_from(*NODES)
+    lab.await_rows_from("n2")
+    time.sleep(2.5)
+    return driver
+
+
+def await_repeat(lab, seconds):
+    """Until some run has begun for the second time."""
+    wait_for(lambda: max(lab.snapshot()[1].values()) > 1, lab.console, seconds)
+
+
+def test_the_run_of_a_frozen_worker_is_repeated_and_its_slot_is_used_again(cluster, lab, driver):
+    assert cluster.network["n2"].signal(signal.SIGSTOP, *AT_WORK)
+    await_repeat(lab, LIMIT + 30)
+    lab.await_rows_from(*NODES)
+    lab.hurry()
+    console = lab.finish(driver)
+    lab.assert_complete(RUNS)
+    assert "waiting for a sign of life from a worker on n2" in console
+    assert "a worker was lost on n2 (no sign of life for 15 s); its 1 unrecorded runs are repeated" in console
+
+
+def test_a_frozen_node_that_comes_back_doubles_no_row(cluster, lab, driver):
+    frozen = cluster.network["n2"].signal(signal.SIGSTOP)
+    await_repeat(lab, 90)
+    status = cluster.head.run("schedlab", "status", "out", cwd=lab.folder)
+    thaw(frozen)
+    lab.await_rows_from(*NODES)
+    lab.hurry()
+    assert "a worker was lost on n2" in lab.finish(driver)
+    lab.assert_complete(RUNS)
+    assert [line.split()[-1] for line in status.splitlines() if line[:2] in NODES] == ["up", "silent"]
+
+
+def test_a_sweep_goes_on_and_ends_without_a_node_that_is_cut_off(cluster, lab, driver):
+    cluster.network.cut_off("n2")
+    await_repeat(lab, 90)
+    lab.hurry()
+    assert "a worker was lost on n2" in lab.finish(driver)
+    lab.assert_complete(RUNS)
+
+
+def test_a_node_that_was_cut_off_doubles_no_row(cluster, lab, driver):
+    cluster.network.cut_off("n2")
+    await_repeat(lab, 90)
+    cluster.network.reconnect("n2")
+    lab.await_rows_from(*NODES)
+    lab.hurry()
+    lab.finish(driver)
+    lab.assert_complete(RUNS)
+
+
+@pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGSTOP])
+def test_a_dead_head_ends_the_sweep_with_its_results(cluster, lab, driver, number):
+    # A signal to `ray start`'s own processes, and to none of the driver's.
+    ray = cluster.head.processes("gcs/gcs_server", "raylet/raylet")
+    send(ray, number)
+    driver.wait(30)
+    console = lab.finish(driver, code=1)
+    assert "waiting for Ray's head to answer" in console
+    assert console.endswith(
+        "error: Ray's head at 10.9.0.1:6379 has not answered for 20 s. "
+        "All recorded runs are kept, and the same command continues.\n"
+    )
+    assert lab.results().height == len(lab.records())
+
+    driver = cluster.start()
+    driver.wait(30)
+    cause = "connection refused" if number == signal.SIGKILL else "it does not answer"
+    assert lab.finish(driver, code=2).endswith(f"cannot join Ray at 10.9.0.1:6379: {cause}\n")
