@@ -1,16 +1,22 @@
-# A sweep as a KubeRay job. Applying it again continues the sweep.
+# A sweep as a job for KubeRay 1.6 or later:
+#   kubectl create -f deploy/kuberay.yaml
+# A finished RayJob never runs again, so each `create` makes a new one, which continues the sweep.
 #
 # It needs an image `schedlab` with this package and `ray[default]` installed, and a volume claim
 # `schedlab-work` that holds mine.yaml with its plug-ins and instances. Only the head mounts the volume.
 apiVersion: ray.io/v1
 kind: RayJob
 metadata:
-  name: schedlab
+  generateName: schedlab-
 spec:
   entrypoint: schedlab run /sweep/mine.yaml cluster=ray output_dir=/sweep/results
   shutdownAfterJobFinishes: true
+  # After a failure, such as the loss of the head, a new cluster continues the sweep.
+  backoffLimit: 2
   rayClusterSpec:
     rayVersion: "2.61.0"
+    # KubeRay makes a token, and gives it to every container. Ray does not start without one.
+    authOptions: {mode: token}
     headGroupSpec:
       # The head records results and takes no runs.
       rayStartParams: {num-cpus: "0"}
@@ -19,7 +25,11 @@ spec:
           containers:
             - name: head
               image: schedlab
-              env: [{name: RAY_USAGE_STATS_ENABLED, value: "0"}]
+              env: &ray
+                - {name: RAY_USAGE_STATS_ENABLED, value: "0"}
+                # Else solvers give way to every other process, and Ray kills runs for others' memory.
+                - {name: RAY_worker_niceness, value: "0"}
+                - {name: RAY_memory_monitor_refresh_ms, value: "0"}
               resources:
                 limits: {cpu: "2", memory: 8Gi}
               volumeMounts: [{name: work, mountPath: /sweep}]
@@ -38,7 +48,7 @@ spec:
             containers:
               - name: worker
                 image: schedlab
-                env: [{name: RAY_USAGE_STATS_ENABLED, value: "0"}]
+                env: *ray
                 # Whole cores with no smaller request, so that a static CPU manager can reserve them.
                 resources:
                   limits: {cpu: "8", memory: 45Gi}

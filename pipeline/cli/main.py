@@ -22,7 +22,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options.own_process = arguments is None
     _show_warnings()
     with outliving_the_terminal() if options.command in ("run", "rerun") else nullcontext():
-        return _carry_out(options)
+        code = _carry_out(options)
+        if options.own_process and getattr(sys.modules.get("pipeline.execute.embedded"), "stranded", False):
+            sys.stderr.flush()
+            os._exit(code)
+        return code
 
 
 def _carry_out(options: Namespace) -> int:

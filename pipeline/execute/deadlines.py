@@ -20,9 +20,11 @@ class Deadlines:
     def __init__(self) -> None:
         self.now = 0.0
         self._queue_patience = SILENCE_SECONDS
+        self._nodes_heard_at: dict[str | None, float] = {}
 
     def heard(self, flight: Flight) -> None:
         flight.heard_at, lane = self.now, flight.lane
+        self._nodes_heard_at[flight.node] = self.now
         if flight.number > lane.newest_begun:
             lane.newest_begun, lane.stuck_for = flight.number, 0.0
             self._queue_patience = SILENCE_SECONDS
@@ -58,6 +60,10 @@ class Deadlines:
         since = self.now - _NOTABLE_SECONDS
         return [flight for flight in flights if flight.heard_at is not None and flight.heard_at < since]
 
+    def quiet(self, node: str) -> bool:
+        """Whether no worker there has been heard from lately: it has no work, or it has stalled."""
+        return self.now - self._nodes_heard_at.get(node, 0.0) > _NOTABLE_SECONDS
+
     def slow_to_begin(self, lane: Lane) -> bool:
         return lane.stuck_for > _NOTABLE_SECONDS
 
@@ -68,4 +74,4 @@ class Deadlines:
         if lane.stuck_for <= self._queue_patience:
             return []
         lane.stuck_for = 0.0
-        return queue[: min(room, _MOST_SENT_AGAIN)]
+        return queue[:_MOST_SENT_AGAIN]

@@ -17,6 +17,7 @@ from pipeline.execute.lanes import Lanes
 from pipeline.execute.losses import Losses
 from pipeline.execute.policy import SWEEP, Policy
 from pipeline.execute.pulse import Beat
+from pipeline.execute.roll_call import RollCall
 from pipeline.execute.roster import Roster
 from pipeline.execute.survey import ClusterLost, Findings, Node, Survey, live_nodes
 from pipeline.execute.worker import Update, Worker
@@ -53,6 +54,7 @@ class Dispatcher:
         expected = remote.node_versions(packages) if foreign else None
         self._flights = Flights(ray, self._sweep, pickle.dumps((bundle, packages, expected, policy, hire)))
         self._lanes, self._deadlines = Lanes(self.roster), Deadlines()
+        self._roll_call = RollCall(ray, self.roster)
         self._survey: Survey | None = None
         self._activity = Activity(self.roster.hosts())
 
@@ -87,10 +89,10 @@ class Dispatcher:
         return False
 
     def _receive(self, flight: Flight, message: Any) -> Update | None:
-        self._deadlines.heard(flight)
         if isinstance(message, Update):
             self._take_update(flight, message)
             return message
+        self._deadlines.heard(flight)
         self._flights.drop(flight)
         if isinstance(message, BaseException):
             cause = f"{type(message).__name__}: {getattr(message, 'cause', None) or ''}".rstrip(": ")
@@ -103,8 +105,8 @@ class Dispatcher:
         return None
 
     def _take_update(self, flight: Flight, update: Update) -> None:
-        flight.node = update.node
-        self.roster.silent.discard(update.node or "")
+        assert update.place
+        self._hear(flight, *update.place)
         self._backlog.give_back(flight.jobs.pop(run) for run in reversed(update.returned))
         for record in update.records:
             self._backlog.learn(flight.jobs.pop(record.run_id), record.time)
@@ -117,19 +119,25 @@ class Dispatcher:
         yield from self._hear_beats(findings.beats)
         yield from self._hear_nodes(findings.nodes)
         silent, stuck = self._deadlines.overdue(self._flights.under_way.values(), findings.seconds)
-        self.roster.silent |= {flight.node for flight in silent if flight.node}
+        # Where a stalled task is may not be known, so every quiet node is avoided until it answers.
+        quiet = filter(self._deadlines.quiet, self.roster.alive) if silent or stuck else ()
+        if self._roll_call.take(silent, set(quiet)):
+            self._lanes.renew()
         yield from self._give_up(silent, f"no sign of life for {SILENCE_SECONDS:g} s", blame=True)
         if stuck:
             self._end(stuck)
             self._losses.send_again([job for flight in stuck for job in flight.jobs.values()])
         self._activity = Activity(self.roster.hosts(), self._awaited())
 
+    def _hear(self, flight: Flight, node: str, process: str) -> None:
+        flight.node, flight.process = node, process
+        self._roll_call.workers[node].add(process)
+        self._deadlines.heard(flight)
+
     def _hear_beats(self, beats: list[Beat]) -> Iterator[Update]:
         for beat in beats:
             if flight := self._flights.under_way.get(beat.task):
-                flight.node = beat.node
-                self._deadlines.heard(flight)
-                self.roster.silent.discard(beat.node)
+                self._hear(flight, beat.node, beat.process)
                 if beat.compiling or beat.waiting_for_cores:
                     yield Update([], [], None, beat.compiling, beat.waiting_for_cores)
 

@@ -1,5 +1,6 @@
 """Connecting to Ray. An embedded Ray stays on loopback and reports to nobody."""
 
+import atexit
 import contextlib
 import logging
 import os
@@ -17,10 +18,14 @@ from typing import Any
 from pipeline.core.environment import allowed_cores
 from pipeline.execute.capacity import OBJECT_STORE, total_memory
 from pipeline.execute.head import host_and_port, require_head
+from pipeline.execute.survey import ClusterLost, live_nodes
 from problems.errors import InputError
 
+_LEAVING_SECONDS, _BRIEF_SECONDS = 60.0, 2.0
 _LONGEST_TEMP = 20
 """Ray adds up to 87 bytes to this, and a socket's path holds 107."""
+stranded = False
+"""Whether a Ray could not be left. It then crashes Python's orderly exit, which a program had better skip."""
 
 
 def import_ray(loopback: bool, own: bool = False) -> Any:
@@ -89,14 +94,14 @@ def connected(
     options |= {"_node_ip_address": reachable_at} if reachable_at else {}
     with _temporary_folder() as temp:
         try:
-            with _hidden_from_workers(Path(temp)), _own_signals():
+            with _hidden_from_workers(Path(temp)), _own_signals(in_job=bool(reachable_at)):
                 if address is None:
                     _start(ray, temp, cores, memory, options)
                 else:
                     _join(ray, address, options)
             yield ray
         finally:
-            ray.shutdown()
+            _leave(ray)
 
 
 def local_capacity() -> tuple[int, int]:
@@ -136,6 +141,23 @@ def _join(ray: Any, address: str, options: dict[str, Any]) -> None:
         raise InputError(f"cluster.address: cannot join Ray at {address}: {error}") from None
 
 
+def _leave(ray: Any) -> None:
+    """`ray.shutdown` would wait for ever for a head that has stalled, also as Python exits."""
+    global stranded
+    seconds = _LEAVING_SECONDS
+    try:
+        if ray.is_initialized():
+            live_nodes(_BRIEF_SECONDS)
+    except ClusterLost:
+        seconds = _BRIEF_SECONDS
+    leaving = threading.Thread(target=ray.shutdown, daemon=True)
+    leaving.start()
+    leaving.join(seconds)
+    if leaving.is_alive():
+        stranded = True
+        atexit.unregister(ray.shutdown)
+
+
 @contextlib.contextmanager
 def _temporary_folder() -> Iterator[str]:
     """A shell waits for this process to end, and removes the folder should it have been killed."""
@@ -158,11 +180,11 @@ def _temporary_folder() -> Iterator[str]:
 
 
 @contextlib.contextmanager
-def _own_signals() -> Iterator[None]:
-    """Ray replaces the handler of SIGTERM. Its processes inherit the mask, and so outlive a hang-up, which
-    the whole process group gets, until the driver has its folder in order."""
+def _own_signals(in_job: bool) -> Iterator[None]:
+    """Ray replaces the handler of SIGTERM. Its processes inherit the mask, and so wait for the driver when
+    a hang-up reaches the whole process group, or SIGTERM a whole Slurm job."""
     handler = signal.getsignal(signal.SIGTERM)
-    mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGHUP])
+    mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGHUP, *[signal.SIGTERM] * in_job])
     try:
         yield
     finally:

@@ -27,6 +27,7 @@ class Flight:
     handle: Any = None
     streams: bool = False
     node: str | None = None
+    process: str | None = None
     heard_at: float | None = None
     """When it was last known to be with a worker; None while it may still be queued."""
     patience: float = 1.0

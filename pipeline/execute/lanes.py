@@ -31,10 +31,11 @@ class Lanes:
         kind = limits.threads, limits.memory, batch
         if kind not in self._open:
             # A name that no node has makes the options differ from those of every earlier lane.
-            avoided = ",".join([*self._roster.unfit, secrets.token_hex(8)])
+            avoided = ",".join([*self._roster.avoided(limits), secrets.token_hex(8)])
             options = {
                 "num_cpus": limits.threads,
                 "memory": self._roster.reservation(limits),
+                "enable_task_events": False,  # only Ray's dashboard reads them, and they load the head
                 "label_selector": {"ray.io/node-id": f"!in({avoided})"},
             }
             self._open[kind] = Lane(limits, options, self._roster.slots_for(limits))

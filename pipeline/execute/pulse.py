@@ -5,11 +5,13 @@ loads no library, so that the pulse is there before the slow imports begin.
 """
 
 import json
-import secrets
+import os
 import threading
 import time
 from contextlib import suppress
 from typing import Any, NamedTuple
+
+from pipeline.execute.family import stat
 
 NAMESPACE = b"schedlab"
 """In the key-value store of Ray's head. There each worker has a key, which starts with its sweep's name."""
@@ -24,6 +26,7 @@ class Beat(NamedTuple):
     sweep: str
     task: int
     node: str
+    process: str
     compiling: bool = False
     waiting_for_cores: bool = False
 
@@ -43,9 +46,9 @@ class Pulse:
     """
 
     def __init__(self, store: Any, node: str) -> None:
-        self.node = node
+        self.place = node, process_name(os.getpid())
         self.doing: Beat | None = None
-        self._store, self._name = store, secrets.token_hex(8)
+        self._store = store
         self._cpu_clock = time.pthread_getcpuclockid(threading.get_ident())
         threading.Thread(target=self._beat, daemon=True).start()
 
@@ -60,9 +63,14 @@ class Pulse:
                 continue
             if (used := time.clock_gettime(self._cpu_clock)) > cpu_time:
                 told, count, ticks, cpu_time = seen, count + 1, 0, used
-                key = f"{seen.sweep}/{self._name}".encode()
+                key = f"{seen.sweep}/{seen.node[:12]}/{seen.process}".encode()
                 with suppress(Exception):  # the driver notices a head that does not answer
                     self._store.internal_kv_put(key, seen.encoded(count), True, NAMESPACE, BEAT_SECONDS)
+
+
+def process_name(pid: int) -> str:
+    """Its number and the moment of its start, which no later process of that number shares."""
+    return f"{pid}/{b''.join(stat(pid)[19:20]).decode()}"
 
 
 _pulses: list[Pulse] = []

@@ -46,7 +46,7 @@ def task(sweep: str = "", shared: Sequence[Any] = ()) -> Callable[..., Iterator[
             from pipeline.execute.pulse import Beat, own_pulse
 
             pulse = own_pulse()
-            pulse.doing = Beat(sweep, number, pulse.node)
+            pulse.doing = Beat(sweep, number, *pulse.place)
             from pipeline.execute.remote import worker_for
 
             worker = worker_for(sweep, lambda: pickle.loads(ray.get(shared[0])))
@@ -55,8 +55,8 @@ def task(sweep: str = "", shared: Sequence[Any] = ()) -> Callable[..., Iterator[
             return
         try:
             for update in worker.work(pickle.loads(jobs if isinstance(jobs, bytes) else ray.get(jobs[0]))):
-                pulse.doing = Beat(sweep, number, pulse.node, update.compiling, update.waiting_for_cores)
-                yield update._replace(node=pulse.node)
+                pulse.doing = Beat(sweep, number, *pulse.place, update.compiling, update.waiting_for_cores)
+                yield update._replace(place=pulse.place)
         finally:
             pulse.doing = None
 

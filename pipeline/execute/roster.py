@@ -31,7 +31,7 @@ class Roster:
         self.unfit: dict[str, str] = {}
         """By a node's id, why it gets no runs."""
         self.silent: set[str] = set()
-        """The nodes on which a worker has stalled, and none has been heard from since."""
+        """The nodes that owe an answer to a roll call."""
         self.alive: dict[str, Node] = {}
         self._lost: dict[str, Node] = {}
         self._sizes: list[tuple[float, float]] = []
@@ -56,6 +56,12 @@ class Roster:
         fit = [(other.cores, other.memory) for other in nodes if other.id not in self.unfit]
         if not all(any(_slots(limits, *size) for size in fit) for limits in self._demands):
             raise InputError(f"no fit node is left; {'; '.join(self.unfit.values())}")
+
+    def avoided(self, limits: Limits) -> list[str]:
+        """The nodes that are to get no such run. Silent ones get theirs if there is no other."""
+        others = (node for node in self.alive.values() if node.id not in self.silent | self.unfit.keys())
+        spared = self.silent if any(_slots(limits, node.cores, node.memory) for node in others) else ()
+        return [*self.unfit, *spared]
 
     def reservation(self, limits: Limits) -> int:
         """A node that has room for a run's limit, but not for all that comes with it, is given to the run."""

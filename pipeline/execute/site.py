@@ -93,6 +93,11 @@ class Site:
         hosts, waiting = self._dispatcher.activity() if self._dispatcher else Activity({})
         return Activity(hosts | self._steps.absent() if self._steps else hosts, waiting)
 
+    def let_go(self) -> None:
+        """The work is over. Nodes may now go unremarked, as all do when a job is cancelled."""
+        if self._steps:
+            self._steps.let_go()
+
     def close(self) -> None:
         self._dispatcher = self._steps = self._ray = None
         self._stack.close()

@@ -8,9 +8,10 @@ from typing import Any, NamedTuple
 
 from pipeline.execute.pulse import NAMESPACE, Beat, head_client
 
-HEAD_SECONDS = 20.0
+HEAD_SECONDS = 15.0
 """A head that is silent for so long is taken for dead."""
-_CALL_SECONDS = HEAD_SECONDS / 2
+_FIRST_TIMEOUT = 3.0
+"""Short, since leaving waits for the call under way. An overloaded head gets longer on the next."""
 _SHORTEST_PAUSE, _LONGEST_PAUSE = 1.0, 3.0
 _SHARE = 0.02
 """Of a core. With many workers, the surveys come more rarely."""
@@ -37,8 +38,14 @@ class Findings(NamedTuple):
     """Since the last findings, without time in which the head was silent or this process suspended."""
 
 
-def live_nodes() -> list[Node]:
-    """Raises one of Ray's errors if the head does not answer."""
+def live_nodes(timeout: float = HEAD_SECONDS) -> list[Node]:
+    """Raises `ClusterLost` if the head does not answer."""
+    from ray.exceptions import RayError
+
+    try:
+        nodes = head_client().get_all_node_info(timeout=timeout)
+    except RayError as error:
+        raise ClusterLost(f"Ray's head does not answer ({error})") from None
     return [
         Node(
             identity.hex(),
@@ -47,7 +54,7 @@ def live_nodes() -> list[Node]:
             node.resources_total.get("memory", 0.0),
             dict(node.labels),
         )
-        for identity, node in head_client().get_all_node_info(timeout=_CALL_SECONDS).items()
+        for identity, node in nodes.items()
         if node.state == node.ALIVE
     ]
 
@@ -88,18 +95,19 @@ class Survey:
         pause, silence = 0.0, 0.0
         while silence < HEAD_SECONDS and not self._closed.wait(pause):
             began, spent = time.monotonic(), time.thread_time()
+            timeout = min(_FIRST_TIMEOUT + silence, max(_SHORTEST_PAUSE, HEAD_SECONDS - silence))
             try:
-                nodes, beats = live_nodes(), self._new_beats()
+                nodes, beats = live_nodes(timeout), self._new_beats(timeout)
             except self._errors:
                 pause = _SHORTEST_PAUSE
-                silence += pause + min(time.monotonic() - began, _CALL_SECONDS)
+                silence += pause + min(time.monotonic() - began, timeout)
                 continue
             seconds = min(time.monotonic() - self._answered_at, pause + _SHORTEST_PAUSE)
             self._found.append(Findings(nodes, beats, seconds))
             self._answered_at, silence = time.monotonic(), 0.0
             pause = min(max(_SHORTEST_PAUSE, (time.thread_time() - spent) / _SHARE), _LONGEST_PAUSE)
 
-    def _new_beats(self) -> list[Beat]:
-        keys = self._store.internal_kv_keys(self._prefix, NAMESPACE, _CALL_SECONDS)
-        known, self._beats = self._beats, self._store.internal_kv_multi_get(keys, NAMESPACE, _CALL_SECONDS)
+    def _new_beats(self, timeout: float) -> list[Beat]:
+        keys = self._store.internal_kv_keys(self._prefix, NAMESPACE, timeout)
+        known, self._beats = self._beats, self._store.internal_kv_multi_get(keys, NAMESPACE, timeout)
         return [Beat.decoded(data) for key, data in self._beats.items() if known.get(key) != data]

@@ -34,8 +34,8 @@ class Update(NamedTuple):
     host: tuple[str, str] | None
     compiling: bool = False
     waiting_for_cores: bool = False
-    node: str | None = None
-    """Ray's name for the worker's node."""
+    place: tuple[str, str] | None = None
+    """On Ray, the worker's node and process."""
 
 
 @dataclass

@@ -1,6 +1,8 @@
 """The one writer of a result folder."""
 
 import json
+import os
+import re
 import time
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -131,7 +133,12 @@ def deriving(path: Path) -> Iterator[ResultFolder]:
 
 def _write_parquet(frame: pl.DataFrame, notes: dict[str, Any], path: Path) -> None:
     with replacing(path) as file:
-        frame.write_parquet(file, metadata={"schedlab": json.dumps(notes)})
+        try:
+            frame.write_parquet(file, metadata={"schedlab": json.dumps(notes)})
+        except pl.exceptions.ComputeError as error:  # how Polars tells of a full disk
+            if found := re.search(r"\(os error (\d+)\)", str(error)):
+                raise OSError(int(found[1]), os.strerror(int(found[1]))) from None
+            raise
 
 
 def write_results(path: Path) -> None:

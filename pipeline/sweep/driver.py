@@ -140,6 +140,7 @@ def _settle(writer: Writer, course: Course) -> None:
     """However the runs have ended. The results come first: a broken Ray may take this process with it."""
     course.stage = lambda: "writing the results and the report"
     with deferred_signals() as late:
+        course.site.let_go()
         writer.sync()
         write_results(writer.path)
         course.site.close()

@@ -54,7 +54,7 @@ def execute(
         metering(console, left.count, left.core_hours, writer.path) as meter,
         closing(place.updates(backlog)) as updates,
     ):
-        meter.awaited, course.stage = lambda: course.site.activity().waiting, meter.pace
+        meter.awaited, course.stage = lambda: course.site.activity().waiting, meter.stage
         for update in updates:
             records = update.records if update else []
             writer.record(records)

@@ -74,19 +74,23 @@ class Meter:
         """One line on the runs so far, by status."""
         counts = ", ".join(f"{count:,} {status}" for status, count in self._counts.items() if count)
         counts += f"; {self._disturbed:,} disturbed" if self._disturbed else ""
-        return self.pace() + (f": {counts}" if counts else "")
+        so_far = f"{self._counts.total():,}/{self._total:,} runs in {duration(self._display.elapsed)}"
+        return so_far + self._outlook() + (f": {counts}" if counts else "")
 
-    def pace(self) -> str:
-        """The runs so far, and the time left. While the sweep is held up, nobody can tell that."""
-        done, elapsed = self._counts.total(), self._display.elapsed
-        counted = f"{done:,}/{self._total:,} runs in {duration(elapsed)}"
+    def stage(self) -> str:
+        """For `schedlab status`, which counts the runs itself."""
+        return f"solving for {duration(self._display.elapsed)}{self._outlook()}"
+
+    def _outlook(self) -> str:
+        """While the sweep is held up, nobody can tell the time that is left."""
+        done = self._counts.total()
         if done < self._total and (awaited := self.awaited()):
-            return f"{counted}, waiting for {awaited}"
+            return f", waiting for {awaited}"
         if not 0 < done < self._total:
-            return counted
+            return ""
         # Runs weigh as their limits do, which may grow with the instances.
         share = self._core_hours_done / self._core_hours if self._core_hours else done / self._total
-        return f"{counted}, about {duration(elapsed * (1 / max(share, 1e-12) - 1))} left"
+        return f", about {duration(self._display.elapsed * (1 / share - 1))} left"
 
     def _count_disturbed(self, run: Run) -> None:
         self._disturbed += 1

@@ -6,6 +6,7 @@ import subprocess
 
 from tests.cluster.hosts import Network
 from tests.pipeline.lab import SCHEDLAB
+from tests.support import ROOT
 
 NODES = ("n1", "n2")
 ADDRESS = "head:6379"
@@ -21,10 +22,12 @@ class RayHosts:
         self.head = self.network["head"]
 
     def boot(self):
-        options = "--num-cpus=0", "--include-dashboard=false", "--no-monitor"
-        self.head.run("ray", "start", "--head", f"--node-ip-address={self.head.address}", *options, *SIZE)
+        address = f"--node-ip-address={self.head.address}"
+        self.head.run("python", "-m", "tests.cluster.head", address, *SIZE, cwd=ROOT)
         for starting in [self.start_node(name) for name in NODES]:
-            assert starting.wait(120) == 0
+            assert starting.wait(120) == 0, [
+                (self.network[name].folder / "log").read_text() for name in NODES
+            ]
 
     def start_node(self, name):
         """In place of whatever Ray the host still has."""

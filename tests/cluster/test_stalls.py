@@ -78,7 +78,7 @@ def test_a_dead_head_ends_the_sweep_with_its_results(cluster, lab, driver, numbe
     console = lab.finish(driver, code=1)
     assert "waiting for Ray's head to answer" in console
     assert console.endswith(
-        "error: Ray's head at 10.9.0.1:6379 has not answered for 20 s. "
+        "error: Ray's head at head:6379 has not answered for 15 s. "
         "All recorded runs are kept, and the same command continues.\n"
     )
     assert lab.results().height == len(lab.records())
@@ -86,4 +86,4 @@ def test_a_dead_head_ends_the_sweep_with_its_results(cluster, lab, driver, numbe
     driver = cluster.start()
     driver.wait(30)
     cause = "connection refused" if number == signal.SIGKILL else "it does not answer"
-    assert lab.finish(driver, code=2).endswith(f"cannot join Ray at 10.9.0.1:6379: {cause}\n")
+    assert lab.finish(driver, code=2).endswith(f"cannot join Ray at head:6379: {cause}\n")

@@ -1,6 +1,7 @@
 """Sweeps as whole processes on real Ray."""
 
 import os
+import pty
 import random
 import shutil
 import signal
@@ -14,8 +15,19 @@ from itertools import pairwise
 import psutil
 import pytest
 
-from tests.pipeline.lab import Lab, namespace, wait_for
+from tests.pipeline.lab import SCHEDLAB, Lab, namespace, wait_for
 from tests.support import ROOT
+
+FREEZER = """
+import os, signal, psutil, toy
+
+class Solver(toy.Solver):
+    def solve(self, instance, context):
+        if instance.name.endswith("#1") and not os.path.exists("frozen"):
+            open("frozen", "w").close()
+            psutil.Process().parents()[3].send_signal(signal.SIGSTOP)
+        super().solve(instance, context)
+"""
 
 
 @pytest.mark.long
@@ -131,4 +143,33 @@ def test_a_cluster_whose_nodes_die_join_and_differ(tmp_path):
         command, cwd=ROOT, env=os.environ | lab.environment, capture_output=True, text=True
     )
     assert scenario.returncode == 0, scenario.stderr[-3000:]
+    lab.assert_no_process_left()
+
+
+@pytest.mark.long
+def test_a_hang_up_leaves_the_results(lab):
+    """The terminal goes, and the whole process group gets SIGHUP, as when an ssh session ends."""
+    lab.write(600, {"seconds": 0.2})
+    terminal, theirs = pty.openpty()
+    driver = subprocess.Popen(
+        ["setsid", "--ctty", SCHEDLAB, "run", lab.config], stdin=theirs, stdout=theirs, stderr=theirs
+    )
+    os.close(theirs)
+    while len(lab.records()) < 3:
+        os.read(terminal, 2**16)
+    os.close(terminal)
+    os.killpg(driver.pid, signal.SIGHUP)
+    assert driver.wait(120) == 128 + signal.SIGHUP
+    assert lab.results().height == len(lab.records())
+    lab.assert_no_process_left()
+
+
+@pytest.mark.long
+def test_the_only_worker_may_freeze_before_it_is_ever_heard_of(lab):
+    """No later task overtakes its own, and no other slot can take the run."""
+    (lab.folder / "freezer.py").write_text(FREEZER)
+    lab.write(3, {"_target_": "freezer.Solver"}, limits={"time": 1, "memory": "512MiB"})
+    console = lab.finish(lab.start("cluster.workers=1"))
+    assert "sent again" in console or "a worker was lost" in console
+    lab.assert_complete(3)
     lab.assert_no_process_left()

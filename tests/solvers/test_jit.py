@@ -98,3 +98,40 @@ def test_nor_do_forks():
     script += "f = numba.njit(lambda: 1); f(); "
     script += "child and os.wait(); print(f.overloads[()].fndesc.mangled_name, flush=True)"
     assert len(set(subprocess.check_output([sys.executable, "-c", script]).split())) == 2
+
+
+COLD_KERNELS = """
+import os, time
+import numba
+from solvers.kernels.jit import kernel
+
+@kernel
+def inner(x): return x + 1
+
+@kernel
+def outer(x): return 2 * inner(x)
+
+@kernel
+def broken(x): return x.no_such_thing
+
+numba.njit(lambda: 0)()
+# All are forked from one process, as a node's runs are, and start at one moment.
+start = time.monotonic() + 0.5
+for _ in range(8):
+    if not os.fork():
+        time.sleep(max(0, start - time.monotonic()))
+        try:
+            broken(1)
+        except numba.TypingError:
+            value, compiled = outer(1), sum(sum(f.stats.cache_misses.values()) for f in (inner, outer))
+            os.write(1, f"{value}:{compiled} ".encode())
+        os._exit(0)
+for _ in range(8):
+    os.wait()
+"""
+
+
+def test_eight_cold_processes_compile_once_and_a_failure_holds_up_none(tmp_path):
+    (tmp_path / "mine.py").write_text(COLD_KERNELS)
+    printed = subprocess.check_output([sys.executable, "-B", "mine.py"], cwd=tmp_path, timeout=100, text=True)
+    assert sorted(printed.split()) == ["4:0"] * 7 + ["4:2"]

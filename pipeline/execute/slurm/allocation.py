@@ -55,15 +55,20 @@ class Allocation:
         return all(node.name == own or _is_loopback(node.name) for node in self.nodes)
 
     def own_address(self) -> str:
-        """This machine's address as the nodes see it. Ray would find one by its route to an outside host."""
+        """This machine's address as the nodes see it."""
         for name in (*(node.name for node in self.nodes), socket.gethostname()):
             with suppress(OSError):
-                family, kind, _, _, place = socket.getaddrinfo(name, _ANY_PORT, type=socket.SOCK_DGRAM)[0]
-                with socket.socket(family, kind) as probe:
-                    probe.connect(place)  # picks a route, and sends nothing
-                    if not ip_address(address := probe.getsockname()[0]).is_loopback:
-                        return address
+                if not ip_address(address := address_towards(name)).is_loopback:
+                    return address
         raise InputError(f"cluster=slurm: this machine has no route to {self.nodes[-1].name}")
+
+
+def address_towards(host: str) -> str:
+    """This machine's, on its route to `host`. Ray would take that on the route to an outside one."""
+    family, kind, _, _, place = socket.getaddrinfo(host, _ANY_PORT, type=socket.SOCK_DGRAM)[0]
+    with socket.socket(family, kind) as probe:
+        probe.connect(place)  # picks the route, and sends nothing
+        return probe.getsockname()[0]
 
 
 def slurm(*command: str) -> str:

@@ -12,7 +12,8 @@ from typing import NamedTuple
 
 from pipeline.execute.capacity import OBJECT_STORE, Needs
 from pipeline.execute.family import adopt_orphans
-from pipeline.execute.slurm.allocation import Share
+from pipeline.execute.head import host_and_port
+from pipeline.execute.slurm.allocation import Share, address_towards
 from pipeline.execute.warden import kill_descendants, watch
 
 LABEL = "schedlab/step"
@@ -55,6 +56,7 @@ def _ray_start(order: Order, folder: str) -> list[str]:
     cores, memory = order.share.offer(order.needs)
     options = {
         "address": order.head,
+        "node-ip-address": address_towards(host_and_port(order.head)[0]),
         "labels": f"{LABEL}={order.label}",
         "num-cpus": cores,
         "num-gpus": 0,

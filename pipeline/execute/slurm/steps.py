@@ -186,8 +186,12 @@ class NodeSteps:
             if not keeper.up
         }
 
-    def close(self) -> None:
+    def let_go(self) -> None:
+        """A step that ends from now on is neither reported nor started again."""
         self._closed.set()
+
+    def close(self) -> None:
+        self.let_go()
         self._thread.join()
         if absent := self.absent():
             logger.warning(
@@ -204,9 +208,9 @@ class NodeSteps:
         """Time is counted in ticks, so that a suspension of the job uses up none."""
         labels: set[str] = set()
         while not self._closed.wait(tick := _TICK_SECONDS * (1 + len(self._keepers) // 100)):
-            with suppress(Exception):  # the dispatcher notices a head that does not answer
-                labels = {node.labels.get(LABEL, "") for node in live_nodes()}
-            for keeper in self._keepers:
+            with suppress(ClusterLost):  # the dispatcher notices a head that does not answer
+                labels = {node.labels.get(LABEL, "") for node in live_nodes(_RETRY_SECONDS)}
+            for keeper in () if self._closed.is_set() else self._keepers:
                 keeper.tend(labels, tick)
 
 
