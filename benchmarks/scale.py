@@ -1,7 +1,7 @@
 """The driver's cost a run with the work of 12 and of 10,000 slots in flight, on real Ray.
 
 The driver is the real one, with its record, progress and deadlines. It is told that the cluster has so many
-slots, and so keeps two unbatched runs for each in flight. A few real workers answer them at once, without a
+slots, and so keeps an unbatched run in flight for each. A few real workers answer them at once, without a
 solver, and one more process beats for all the slots through Ray's head, as their workers would.
 """
 

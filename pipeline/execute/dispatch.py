@@ -13,6 +13,7 @@ from pipeline.execute import remote
 from pipeline.execute.backlog import Backlog
 from pipeline.execute.deadlines import SILENCE_SECONDS, Deadlines
 from pipeline.execute.flights import Flight, Flights
+from pipeline.execute.job import Job
 from pipeline.execute.lanes import Lanes
 from pipeline.execute.losses import Losses
 from pipeline.execute.policy import SWEEP, Policy
@@ -25,6 +26,8 @@ from pipeline.store.live import Activity
 
 _SENT_AT_A_STRETCH = 100
 """So that filling a large cluster keeps no record and no signal waiting."""
+_MOST_QUEUED = 256
+"""More would bridge a longer delay of the driver, and make taking them back after a stall dearer."""
 _NAMED_HOSTS = 3
 logger = logging.getLogger("schedlab")
 
@@ -56,6 +59,8 @@ class Dispatcher:
         self._lanes, self._deadlines = Lanes(self.roster), Deadlines()
         self._roll_call = RollCall(ray, self.roster)
         self._survey: Survey | None = None
+        self._ended = 0
+        """The tasks that have ended since the latest survey."""
         self._activity = Activity(self.roster.hosts())
 
     def updates(self, backlog: Backlog) -> Generator[Update | None, None, None]:
@@ -77,9 +82,11 @@ class Dispatcher:
 
     def _fill(self) -> bool:
         """Whether all that there is room for has been sent."""
-        slots = max(1, self.roster.slots)
-        # Ray holds a second round, so that no worker waits for the driver; the first free one takes it.
-        room = self._workers if self._workers and self._workers < slots else 2 * slots
+        slots = max(1, self.roster.answering_slots)
+        # Ray holds some more, so that no worker waits for the driver; the first free one takes the next.
+        room = slots + min(slots, _MOST_QUEUED)
+        if self._workers and self._workers < self.roster.slots:
+            room = min(room, self._workers)
         for _ in range(_SENT_AT_A_STRETCH):
             if not self._backlog or len(self._flights.under_way) >= room:
                 return True
@@ -114,20 +121,30 @@ class Dispatcher:
             self._flights.listen_again(flight)
         else:
             self._flights.drop(flight)
+            self._ended += 1
 
     def _take_stock(self, findings: Findings) -> Iterator[Update]:
+        flights = self._flights.under_way.values()
         yield from self._hear_beats(findings.beats)
+        surplus = len(flights) - self.roster.answering_slots
         yield from self._hear_nodes(findings.nodes)
-        silent, stuck = self._deadlines.overdue(self._flights.under_way.values(), findings.seconds)
+        silent, stuck = self._deadlines.overdue(flights, findings.seconds)
         # Where a stalled task is may not be known, so every quiet node is avoided until it answers.
         quiet = filter(self._deadlines.quiet, self.roster.alive) if silent or stuck else ()
-        if self._roll_call.take(silent, set(quiet)):
-            self._lanes.renew()
+        changed = self._roll_call.take(silent, set(quiet))
         yield from self._give_up(silent, f"no sign of life for {SILENCE_SECONDS:g} s", blame=True)
         if stuck:
-            self._end(stuck)
-            self._losses.send_again([job for flight in stuck for job in flight.jobs.values()])
-        self._activity = Activity(self.roster.hosts(), self._awaited())
+            self._losses.send_again(self._take_back(stuck))
+        if changed or silent:
+            self._clear_queue(surplus - len(stuck))
+        self._activity, self._ended = Activity(self.roster.hosts(), self._awaited()), 0
+
+    def _clear_queue(self, count: int) -> None:
+        """Ray has no priorities. Runs that are repeated would wait behind these, for as long as they take."""
+        self._lanes.renew()
+        if count > self._ended:  # else the queue moves quickly
+            unheard = [flight for flight in self._flights.under_way.values() if flight.heard_at is None]
+            self._losses.put_back(self._take_back(unheard[-count:]))
 
     def _hear(self, flight: Flight, node: str, process: str) -> None:
         flight.node, flight.process = node, process
@@ -161,17 +178,18 @@ class Dispatcher:
             logger.warning("no node is left that fits a run; waiting for one to join")
 
     def _give_up(self, flights: list[Flight], cause: str, blame: bool) -> Iterator[Update]:
-        self._end(flights)
+        self._take_back(flights)
         by_host: dict[str | None, list[Flight]] = {}
         for flight in flights:
             by_host.setdefault(self.roster.host(flight.node), []).append(flight)
         for host, own in by_host.items():
             yield self._losses.settle([flight.jobs for flight in own], host, cause, blame)
 
-    def _end(self, flights: list[Flight]) -> None:
+    def _take_back(self, flights: list[Flight]) -> list[Job]:
         for flight in flights:
             self._flights.drop(flight, end_worker=True)
             self._lanes.renew()
+        return [job for flight in flights for job in flight.jobs.values()]
 
     def _exclude(self, node: str, reason: str) -> None:
         if node not in self.roster.unfit:

@@ -48,9 +48,14 @@ class Losses:
         outcome = Outcome("error", message=f"its worker was lost {LOSSES} times ({cause})", log=log)
         return Update([encode(job.identity, outcome) for job in hopeless], [], None)
 
+    def put_back(self, jobs: Sequence[Job]) -> None:
+        """For runs that never began. One that is being repeated still goes first."""
+        for job in jobs:
+            self._backlog.give_back([job], alone=job.identity["run_id"] in self._counts)
+
     def send_again(self, jobs: Sequence[Job]) -> None:
-        """For runs that never began, and so are not to blame."""
-        self._backlog.give_back(jobs)
+        """For runs that should have begun."""
+        self.put_back(jobs)
         logger.warning(
             f"{len(jobs)} {self._noun} have not begun, although there should be room, and are sent again: "
             "a worker or node has stalled, or other work fills the cluster"

@@ -30,7 +30,7 @@ class RollCall:
 
     def take(self, stalled: Collection[Flight], quiet: set[str]) -> bool:
         """Ask the `quiet` nodes, and those of the `stalled` tasks. Returns whether `silent` has changed."""
-        silent, before = self._roster.silent, set(self._roster.silent)
+        silent = set(self._roster.silent)
         for node in [node for node, (_, answer) in self._asked.items() if answer.done()]:
             if not self._asked.pop(node)[1].exception():
                 silent.discard(node)
@@ -40,7 +40,9 @@ class RollCall:
             if node in named or node in suspects:
                 self._ask(node, {flight.process or "" for flight in stalled if flight.node == node})
                 silent.add(node)
-        return silent != before
+        if changed := silent != self._roster.silent:
+            self._roster.note_silence(frozenset(silent))
+        return changed
 
     def _ask(self, node: str, stalled: set[str]) -> None:
         there = self._question.options(label_selector={"ray.io/node-id": node})

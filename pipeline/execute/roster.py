@@ -1,6 +1,6 @@
 """The nodes of a cluster as the driver knows them, and how many runs they can hold."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from pipeline.core.limits import Limits, format_memory
@@ -30,13 +30,15 @@ class Roster:
         self._demands = demands
         self.unfit: dict[str, str] = {}
         """By a node's id, why it gets no runs."""
-        self.silent: set[str] = set()
+        self.silent: frozenset[str] = frozenset()
         """The nodes that owe an answer to a roll call."""
         self.alive: dict[str, Node] = {}
         self._lost: dict[str, Node] = {}
         self._sizes: list[tuple[float, float]] = []
         self.slots = 0
         """The most runs that the cluster can hold."""
+        self.answering_slots = 0
+        """Those of them on nodes that are not silent."""
         self.update(nodes)
         require_room(demands, self._sizes)
 
@@ -57,9 +59,14 @@ class Roster:
         if not all(any(_slots(limits, *size) for size in fit) for limits in self._demands):
             raise InputError(f"no fit node is left; {'; '.join(self.unfit.values())}")
 
+    def note_silence(self, nodes: frozenset[str]) -> None:
+        self.silent = nodes
+        self._count()
+
     def avoided(self, limits: Limits) -> list[str]:
         """The nodes that are to get no such run. Silent ones get theirs if there is no other."""
-        others = (node for node in self.alive.values() if node.id not in self.silent | self.unfit.keys())
+        excluded = self.silent | self.unfit.keys()
+        others = (node for node in self.alive.values() if node.id not in excluded)
         spared = self.silent if any(_slots(limits, node.cores, node.memory) for node in others) else ()
         return [*self.unfit, *spared]
 
@@ -68,9 +75,10 @@ class Roster:
         fitting = (memory for cores, memory in self._sizes if _slots(limits, cores, memory))
         return int(min([reserved_memory(limits.memory), *fitting]))
 
-    def slots_for(self, limits: Limits) -> int:
+    def slots_for(self, limits: Limits, without: Collection[str] = ()) -> int:
         reserved = replace(limits, memory=self.reservation(limits))
-        return sum(_slots(reserved, *size) for size in self._sizes)
+        nodes = (node for node in self.alive.values() if node.id not in self.unfit and node.id not in without)
+        return sum(_slots(reserved, node.cores, node.memory) for node in nodes)
 
     def cores(self) -> tuple[int, int]:
         """The most that runs can use, and the most that they could with enough memory."""
@@ -98,6 +106,7 @@ class Roster:
     def _count(self) -> None:
         self._sizes = [(n.cores, n.memory) for n in self.alive.values() if n.cores and n.id not in self.unfit]
         self.slots = max(map(self.slots_for, self._demands))
+        self.answering_slots = max(self.slots_for(each, set(self.avoided(each))) for each in self._demands)
 
 
 def _slots(limits: Limits, cores: float, memory: float) -> int:

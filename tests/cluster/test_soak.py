@@ -6,6 +6,8 @@ import signal
 import time
 from collections import Counter
 
+import psutil
+
 from tests.cluster.hosts import thaw
 from tests.cluster.ray_hosts import AT_WORK, NODES
 from tests.pipeline.lab import wait_for
@@ -53,6 +55,7 @@ class Soak:
         if target == "driver":
             struck = self.cluster.drivers()
             struck[0].send_signal(number)
+            struck.append(psutil.Process(self.driver.pid))  # nsenter stops along with its child
         else:
             struck = self.cluster.network[name].signal(number, *AT_WORK * (target == "worker"))
         if number == signal.SIGSTOP:

@@ -9,7 +9,7 @@ from tests.cluster.hosts import send, thaw
 from tests.cluster.ray_hosts import AT_WORK, NODES
 from tests.pipeline.lab import wait_for
 
-RUNS, LIMIT = 300, 5
+RUNS, LIMIT, INTO_THE_RUN = 300, 5, 2.5
 
 
 @pytest.fixture
@@ -19,7 +19,7 @@ def driver(cluster, lab):
     driver = cluster.start()
     lab.await_rows_from(*NODES)
     lab.await_rows_from("n2")
-    time.sleep(2.5)
+    time.sleep(INTO_THE_RUN)
     return driver
 
 
@@ -30,7 +30,7 @@ def await_repeat(lab, seconds):
 
 def test_the_run_of_a_frozen_worker_is_repeated_and_its_slot_is_used_again(cluster, lab, driver):
     assert cluster.network["n2"].signal(signal.SIGSTOP, *AT_WORK)
-    await_repeat(lab, LIMIT + 30)
+    await_repeat(lab, LIMIT + 30 - INTO_THE_RUN)
     lab.await_rows_from(*NODES)
     lab.hurry()
     console = lab.finish(driver)
