@@ -6,7 +6,7 @@ AUDIT_SECONDS ?= 120
 AUDIT_SEED ?= 0
 AUDITED ?= $(filter-out command,$(basename $(notdir $(wildcard conf/solver/*.yaml))))
 
-.PHONY: run test test-long audit lint install
+.PHONY: run test test-long test-cluster soak audit lint install
 
 run: install
 	$(BIN)/schedlab run
@@ -16,7 +16,14 @@ test: install
 
 # The docs' examples, the shipped experiments, the benchmark scripts, and the slower sweeps, on Ray too.
 test-long: install
-	$(PYTEST) -m long
+	$(PYTEST) -m long --ignore=tests/cluster
+
+# A real Slurm, and hosts that stall. It needs root, slurm-wlm, munge and iproute2. Mostly it waits.
+test-cluster: install
+	$(BIN)/pytest --numprocesses=4 --dist=worksteal tests/cluster
+
+soak: install
+	SOAK_EVENTS=300 $(BIN)/pytest --capture=no tests/cluster/test_soak.py
 
 # Every solver, with its parameters varied, on all cores. It goes on after a fault, and then fails.
 audit: install

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from schedlab.debug_api import debug
     from schedlab.folder_api import ResultFolder
     from schedlab.instances_api import check, read, solve
-    from schedlab.sweeps_api import compare, dry_run, generate, instances, report, rerun, run
+    from schedlab.sweeps_api import compare, dry_run, generate, instances, report, rerun, run, status
     from solvers.protocol import Context, Unsupported
 
 _HOMES = {
@@ -41,14 +41,23 @@ _HOMES = {
     "schedlab.debug_api": ["debug"],
     "schedlab.folder_api": ["ResultFolder"],
     "schedlab.instances_api": ["check", "read", "solve"],
-    "schedlab.sweeps_api": ["compare", "dry_run", "generate", "instances", "report", "rerun", "run"],
+    "schedlab.sweeps_api": [
+        "compare",
+        "dry_run",
+        "generate",
+        "instances",
+        "report",
+        "rerun",
+        "run",
+        "status",
+    ],
     "solvers.protocol": ["Context", "Unsupported"],
 }
 __all__ = [
     "Audit", "Comparison", "Context", "InputError", "Instance", "Outcome", "Piece", "Record", "Report",
     "ResultFolder", "Schedule", "ScheduleError", "Stream", "Sweep", "Unsupported",
     "audit", "check", "compare", "debug", "dry_run", "generate", "instances", "read", "report", "rerun",
-    "run", "solve",
+    "run", "solve", "status",
 ]  # fmt: skip
 
 

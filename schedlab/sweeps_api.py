@@ -10,6 +10,7 @@ from pipeline.plan.compose import load_generator, load_words
 from pipeline.plan.origins import generated
 from pipeline.report import compare as comparison
 from pipeline.report.build import Report, write_report
+from pipeline.sweep import status as standing
 from pipeline.sweep.driver import Options, Sweep, run_sweep
 from pipeline.sweep.driver import dry_run as plan_only
 from pipeline.sweep.rerun import rerun_sweep
@@ -36,6 +37,11 @@ def run(
 def dry_run(*words: str | Path, short: bool = False) -> Remainder:
     """What `run` would do: see `count`, `done`, `core_hours` and `runs()`."""
     return plan_only(load_words(words, short), Options())
+
+
+def status(folder: str | Path) -> standing.Status:
+    """Where a sweep stands, also one that is under way."""
+    return standing.status(Path(folder))
 
 
 def rerun(folder: str | Path, *overrides: str, quiet: bool = False) -> Sweep:

@@ -11,8 +11,10 @@ from pipeline.core.outcome import FAILED
 from pipeline.store.disk import has_writer
 from pipeline.store.folder import ResultFolder
 from pipeline.store.live import REFRESH_SECONDS, Live, read_live
+from pipeline.store.results import condition_columns
 
 STALE_SECONDS = 8 * REFRESH_SECONDS
+_FAILED = pl.col("status").is_in([*FAILED, "memory"])
 
 
 class HostStatus(NamedTuple):
@@ -49,17 +51,15 @@ def status(path: Path) -> Status:
     far_and_fresh = live and live.age < STALE_SECONDS and not live.driver.endswith(f" on {gethostname()}")
     running = has_writer(path) or bool(far_and_fresh)
     live = live if running else None
-    results = folder.results().with_columns(is_failure=pl.col("status").is_in([*FAILED, "memory"]))
-    failures = results.filter("is_failure").select(
-        "run_id", "solver", "instance", "seed", "status", "message"
-    )
+    results = folder.results()
+    failures = results.filter(_FAILED).select("run_id", "solver", "instance", "seed", "status", "message")
     counts = dict(results.group_by("status").len().iter_rows())
-    disturbed = int(results["disturbed"].sum()) if results.schema.get("disturbed") == pl.Boolean else 0
+    disturbed = int(results[condition_columns(results)["disturbed"]].sum())
     return Status(path, folder.planned, counts, disturbed, _hosts(results, live), failures, running, live)
 
 
 def _hosts(results: pl.DataFrame, live: Live | None) -> list[HostStatus]:
-    rows = results.drop_nulls("host").group_by("host").agg(pl.len(), pl.col("is_failure").sum())
+    rows = results.drop_nulls("host").group_by("host").agg(pl.len(), _FAILED.sum())
     recorded = {name: (runs, failed) for name, runs, failed in rows.iter_rows()}
     present = live.activity.hosts if live else {}
     return [

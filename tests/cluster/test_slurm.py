@@ -7,6 +7,8 @@ import pytest
 from tests.cluster.slurm import NODES
 from tests.pipeline.lab import wait_for
 
+pytestmark = pytest.mark.long
+
 RUNS = 200
 SLOW_HEAD = """
 import sys, time

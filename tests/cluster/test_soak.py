@@ -7,10 +7,13 @@ import time
 from collections import Counter
 
 import psutil
+import pytest
 
 from tests.cluster.hosts import thaw
 from tests.cluster.ray_hosts import AT_WORK, NODES
 from tests.pipeline.lab import wait_for
+
+pytestmark = pytest.mark.long
 
 EVENTS = int(os.environ.get("SOAK_EVENTS", 8))
 SEED = int(os.environ.get("SOAK_SEED", 0))

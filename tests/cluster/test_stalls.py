@@ -9,6 +9,8 @@ from tests.cluster.hosts import send, thaw
 from tests.cluster.ray_hosts import AT_WORK, NODES
 from tests.pipeline.lab import wait_for
 
+pytestmark = pytest.mark.long
+
 RUNS, LIMIT, INTO_THE_RUN = 300, 5, 2.5
 
 

@@ -6,6 +6,7 @@ import signal
 
 import pytest
 
+import schedlab
 from pipeline.cli.main import main
 from pipeline.store.live import LIVE
 from tests.pipeline.lab import wait_for
@@ -25,6 +26,8 @@ def test_a_finished_sweep_shows_its_hosts_and_failures_and_is_left_as_it_was(lab
     assert re.search(rf"^{failed['host'][0]} +4 +2$", text, re.MULTILINE)
     assert "2 error: toy[does=raise], as on toys#0, seed 0: KeyError" in text
     assert failed["run_id"][0] in text
+    found = schedlab.status(lab.output)
+    assert (found.done, found.planned, found.running, found.failures.height) == (4, 4, False, 2)
     assert before == {path: path.stat().st_mtime_ns for path in lab.output.rglob("*")}
     assert not (lab.output / LIVE).exists()
 
