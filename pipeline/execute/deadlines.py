@@ -45,7 +45,8 @@ class Deadlines:
             if flight.heard_at is None:  # a later one has begun, so this one has a worker
                 flight.heard_at = self.now
             taken += 1 / max(1, flight.lane.slots)
-            if self.now - flight.heard_at > SILENCE_SECONDS * flight.patience:
+            unheard_for = self.now - flight.heard_at
+            if unheard_for > SILENCE_SECONDS * flight.patience and not (flight.news and flight.news.done()):
                 silent.append(flight)
         stuck = [
             flight for lane, queue in queues.items() for flight in self._stuck(lane, queue, taken, seconds)

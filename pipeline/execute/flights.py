@@ -30,6 +30,8 @@ class Flight:
     process: str | None = None
     heard_at: float | None = None
     """When it was last known to be with a worker; None while it may still be queued."""
+    news: Future[Any] | None = None
+    """Its next message, which may have come, and wait behind thousands of others."""
     patience: float = 1.0
     """The factor by which it may be silent for longer than others."""
 
@@ -90,4 +92,5 @@ class Flights:
     def _listen(self, flight: Flight) -> None:
         number = flight.number
         awaited = flight.handle._get_next_ref_n(1)[0] if flight.streams else flight.handle
-        awaited.future().add_done_callback(lambda news: self._inbox.put((number, news)))
+        flight.news = awaited.future()
+        flight.news.add_done_callback(lambda news: self._inbox.put((number, news)))

@@ -16,7 +16,7 @@ logger = logging.getLogger("schedlab")
 
 
 class Losses:
-    """`noun` is what messages call the jobs."""
+    """`noun` is what messages call the jobs, in the plural."""
 
     def __init__(self, backlog: Backlog, noun: str) -> None:
         self._backlog, self._noun = backlog, noun
@@ -38,13 +38,9 @@ class Losses:
             self._backlog.give_back(jobs.values(), alone=len(jobs) == 1)
             repeated += len(jobs)
         if repeated:
-            who, whose = (
-                ("a worker was", "its") if len(batches) == 1 else (f"{len(batches)} workers were", "their")
-            )
+            who = "a worker was" if len(batches) == 1 else f"{len(batches)} workers were"
             where = f" on {host}" if host else ""
-            logger.warning(
-                f"{who} lost{where} ({cause}); {whose} {repeated} unrecorded {self._noun} are repeated"
-            )
+            logger.warning(f"{who} lost{where} ({cause}); {self._counted(repeated, 'unrecorded ')} repeated")
         outcome = Outcome("error", message=f"its worker was lost {LOSSES} times ({cause})", log=log)
         return Update([encode(job.identity, outcome) for job in hopeless], [], None)
 
@@ -57,6 +53,13 @@ class Losses:
         """For runs that should have begun."""
         self.put_back(jobs)
         logger.warning(
-            f"{len(jobs)} {self._noun} have not begun, although there should be room, and are sent again: "
+            f"{self._counted(len(jobs))} sent again, for none has begun although there should be room: "
             "a worker or node has stalled, or other work fills the cluster"
+        )
+
+    def _counted(self, count: int, kind: str = "") -> str:
+        return (
+            f"1 {kind}{self._noun.removesuffix('s')} is"
+            if count == 1
+            else f"{count:,} {kind}{self._noun} are"
         )

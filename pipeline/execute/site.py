@@ -90,8 +90,9 @@ class Site:
 
     def activity(self) -> Activity:
         """Any thread may ask."""
-        hosts, waiting = self._dispatcher.activity() if self._dispatcher else Activity({})
-        return Activity(hosts | self._steps.absent() if self._steps else hosts, waiting)
+        dispatcher, steps = self._dispatcher, self._steps
+        hosts, waiting = dispatcher.activity() if dispatcher else Activity({})
+        return Activity(hosts | steps.absent() if steps else hosts, waiting)
 
     def let_go(self) -> None:
         """The work is over. Nodes may now go unremarked, as all do when a job is cancelled."""

@@ -34,15 +34,14 @@ class RayHosts:
         self.network[name].signal(signal.SIGKILL)
         return self.network[name].start("ray", "start", f"--address={ADDRESS}", "--num-cpus=1", *SIZE)
 
-    def start(self, *words, address=ADDRESS):
+    def start(self, host="head"):
         with (self.lab.folder / "console.log").open("w") as log:
             command = [
-                *self.head.prefix(self.lab.folder),
+                *self.network[host].prefix(self.lab.folder),
                 SCHEDLAB,
                 "run",
                 "sweep.yaml",
-                f"cluster.address={address}",
-                *words,
+                f"cluster.address={ADDRESS}",
             ]
             return subprocess.Popen(command, stdout=log, stderr=log)
 

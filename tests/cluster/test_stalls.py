@@ -38,7 +38,7 @@ def test_the_run_of_a_frozen_worker_is_repeated_and_its_slot_is_used_again(clust
     console = lab.finish(driver)
     lab.assert_complete(RUNS)
     assert "waiting for a sign of life from a worker on n2" in console
-    assert "a worker was lost on n2 (no sign of life for 15 s); its 1 unrecorded runs are repeated" in console
+    assert "a worker was lost on n2 (no sign of life for 15 s); 1 unrecorded run is repeated" in console
 
 
 def test_a_frozen_node_that_comes_back_doubles_no_row(cluster, lab, driver):
@@ -59,6 +59,13 @@ def test_a_sweep_goes_on_and_ends_without_a_node_that_is_cut_off(cluster, lab, d
     lab.hurry()
     assert "a worker was lost on n2" in lab.finish(driver)
     lab.assert_complete(RUNS)
+
+
+def test_a_host_that_is_no_node_is_told_so(cluster, lab):
+    cluster.network["n2"].signal(signal.SIGKILL)
+    driver = cluster.start(host="n2")
+    driver.wait(30)
+    assert "this machine runs no Ray node" in lab.finish(driver, code=2).splitlines()[-1]
 
 
 def test_a_node_that_was_cut_off_doubles_no_row(cluster, lab, driver):

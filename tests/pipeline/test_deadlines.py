@@ -4,6 +4,7 @@ import queue
 import socket
 import threading
 import time
+from concurrent.futures import Future
 
 import pytest
 
@@ -48,6 +49,15 @@ def test_a_queue_that_stands_still_beside_free_slots_is_sent_again_ever_more_rar
 
 def test_a_queue_without_a_node_only_waits():
     assert Deadlines().overdue(flights(2, slots=0), 100 * PAST) == ([], [])
+
+
+def test_a_task_whose_answer_waits_for_a_busy_driver_is_kept():
+    deadlines, [flight] = Deadlines(), flights(1, slots=1)
+    deadlines.heard(flight)
+    flight.news = Future()
+    assert deadlines.overdue([flight], PAST) == ([flight], [])
+    flight.news.set_result("done")
+    assert deadlines.overdue([flight], PAST) == ([], [])
 
 
 def test_a_run_that_has_lost_a_worker_gets_more_time():
