@@ -53,9 +53,12 @@ def test_a_frozen_node_that_comes_back_doubles_no_row(cluster, lab, driver):
     assert [line.split()[-1] for line in status.splitlines() if line[:2] in NODES] == ["up", "silent"]
 
 
-def test_a_sweep_goes_on_and_ends_without_a_node_that_is_cut_off(cluster, lab, driver):
+def test_a_node_that_is_cut_off_doubles_no_row_and_the_sweep_ends_without_it(cluster, lab, driver):
     cluster.network.cut_off("n2")
     await_repeat(lab, 90)
+    cluster.network.reconnect("n2")
+    lab.await_rows_from(*NODES)
+    cluster.network.cut_off("n2")
     lab.hurry()
     assert "a worker was lost on n2" in lab.finish(driver)
     lab.assert_complete(RUNS)
@@ -66,16 +69,6 @@ def test_a_host_that_is_no_node_is_told_so(cluster, lab):
     driver = cluster.start(host="n2")
     driver.wait(30)
     assert "this machine runs no Ray node" in lab.finish(driver, code=2).splitlines()[-1]
-
-
-def test_a_node_that_was_cut_off_doubles_no_row(cluster, lab, driver):
-    cluster.network.cut_off("n2")
-    await_repeat(lab, 90)
-    cluster.network.reconnect("n2")
-    lab.await_rows_from(*NODES)
-    lab.hurry()
-    lab.finish(driver)
-    lab.assert_complete(RUNS)
 
 
 @pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGSTOP])
