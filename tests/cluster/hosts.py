@@ -13,7 +13,6 @@ from pathlib import Path
 
 import psutil
 
-from tests.pipeline.lab import wait_for
 from tests.support import ROOT
 
 PRIVATE = ("tmp", "shm", "home")
@@ -139,10 +138,6 @@ def send(processes, number):
 
 def thaw(processes):
     send(processes, signal.SIGCONT)
-
-
-def assert_gone(host, *words):
-    wait_for(lambda: not host.processes(*words), lambda: [p.cmdline() for p in host.processes(*words)], 30)
 
 
 def _needed_from_tmp():

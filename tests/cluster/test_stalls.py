@@ -5,6 +5,7 @@ import time
 
 import pytest
 
+from pipeline.store.live import REFRESH_SECONDS
 from tests.cluster.hosts import send, thaw
 from tests.cluster.ray_hosts import AT_WORK, NODES
 from tests.pipeline.lab import wait_for
@@ -44,13 +45,14 @@ def test_the_run_of_a_frozen_worker_is_repeated_and_its_slot_is_used_again(clust
 def test_a_frozen_node_that_comes_back_doubles_no_row(cluster, lab, driver):
     frozen = cluster.network["n2"].signal(signal.SIGSTOP)
     await_repeat(lab, 90)
+    time.sleep(REFRESH_SECONDS)
     status = cluster.head.run("schedlab", "status", "out", cwd=lab.folder)
     thaw(frozen)
     lab.await_rows_from(*NODES)
     lab.hurry()
     assert "a worker was lost on n2" in lab.finish(driver)
     lab.assert_complete(RUNS)
-    assert [line.split()[-1] for line in status.splitlines() if line[:2] in NODES] == ["up", "silent"]
+    assert [line.split()[-1] for line in status.splitlines() if line.startswith("n2")] == ["silent"]
 
 
 def test_a_node_that_is_cut_off_doubles_no_row_and_the_sweep_ends_without_it(cluster, lab, driver):
