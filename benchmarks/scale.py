@@ -2,10 +2,11 @@
 
 The driver is the real one, with its record, progress and deadlines. It is told that the cluster has so many
 slots, and so keeps an unbatched run in flight for each. A few real workers answer them at once, without a
-solver, and one more process beats for all the slots through Ray's head, as their workers would.
+solver. In one case a further process beats for all the slots through Ray's head, as their workers would.
 """
 
 import argparse
+import asyncio
 import os
 import subprocess
 import sys
@@ -13,6 +14,7 @@ import tempfile
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
+from itertools import product
 from pathlib import Path
 from statistics import median
 from typing import Any, NamedTuple
@@ -21,6 +23,7 @@ from unittest.mock import patch
 import schedlab
 from pipeline.core.outcome import Outcome
 from pipeline.execute import backlog, dispatch, roster
+from pipeline.execute.embedded import import_ray
 from pipeline.execute.job import Job
 from pipeline.execute.pulse import BEAT_SECONDS, NAMESPACE, Beat, head_client
 from pipeline.execute.worker import Update
@@ -30,6 +33,10 @@ from pipeline.store.writer import Writer
 ROOT = Path(__file__).resolve().parent.parent
 CONFIG = ROOT / "benchmarks" / "overhead_files" / "trivial.yaml"
 VARIANTS = 5
+SIZE = {"num_cpus": 4, "_memory": 2**34}
+"""Of the real node. With fewer workers, the driver would wait for each run's way there and back."""
+AT_A_TIME = 200
+"""Beats that are sent without waiting for the head's answers."""
 WARM_UP = 0.25
 """The share of the measured runs that goes before them."""
 
@@ -57,31 +64,38 @@ class Answering:
 
 def beat_for(slots: int, sweep: str, node: str, runs: Path) -> None:
     """For the oldest tasks in flight, which are numbered in the order of the runs."""
-    store, done, count = head_client(), 0, 0
-    with runs.open("rb") as record:
-        while True:
-            began, count = time.monotonic(), count + 1
-            for slot in range(slots):
-                if slot % 100 == 0:
-                    done += record.read().count(b"\n")
-                    time.sleep(max(0.0, began + BEAT_SECONDS * slot / slots - time.monotonic()))
-                task = done + (slot - done) % slots
-                beat = Beat(sweep, task, node, f"0/{slot}").encoded(count)
-                store.internal_kv_put(f"{sweep}/{slot}".encode(), beat, True, NAMESPACE)
-            time.sleep(max(0.0, began + BEAT_SECONDS - time.monotonic()))
+    store = head_client()
+
+    async def beat(part: range, done: int, count: int) -> None:
+        beats = {slot: Beat(sweep, done + (slot - done) % slots, node, f"0/{slot}") for slot in part}
+        entries = ((f"{sweep}/{slot}".encode(), each.encoded(count)) for slot, each in beats.items())
+        await asyncio.gather(*(store.async_internal_kv_put(*entry, True, NAMESPACE) for entry in entries))
+
+    async def repeat() -> None:
+        done, began = 0, time.monotonic()
+        with runs.open("rb") as record:
+            for count, first in product(range(10**4), range(0, slots, AT_A_TIME)):
+                await asyncio.sleep(began + BEAT_SECONDS * (count + first / slots) - time.monotonic())
+                done += record.read().count(b"\n")
+                await beat(range(first, min(slots, first + AT_A_TIME)), done, count)
+
+    asyncio.run(repeat())
 
 
-def measure(slots: int, runs: int) -> Measure:
+def measure(slots: int, runs: int, beats: bool) -> Measure:
     """Of `runs` in the middle of a sweep, while as many are in flight as ever."""
     first, last = int(WARM_UP * runs), int((1 + WARM_UP) * runs)
     marks: list[tuple[float, float, int]] = []
     start, record, recorded = dispatch.Dispatcher.__init__, Writer.record, 0
     kept: list[Any] = []
+    ray = import_ray(loopback=True)
+    init = ray.init
 
     def start_simulated(self: Any, ray: Any, *arguments: Any) -> None:
         start(self, ray, *arguments[:5], hire=Answering)
         beating = ray.remote(num_cpus=0)(beat_for)
-        kept[:] = self, beating.remote(slots, self._sweep, self._own_node, Path(folder, "runs.jsonl"))
+        place = self._sweep, self._own_node, Path(folder, "runs.jsonl")
+        kept[:] = self, beating.remote(slots, *place) if beats else None
 
     def record_and_mark(self: Writer, records: Sequence[Record]) -> None:
         nonlocal recorded
@@ -96,6 +110,7 @@ def measure(slots: int, runs: int) -> Measure:
         stack.enter_context(patch.object(dispatch.Dispatcher, "__init__", start_simulated))
         stack.enter_context(patch.object(Writer, "record", record_and_mark))
         stack.enter_context(patch.object(roster.Roster, "slots_for", lambda *_: slots))
+        stack.enter_context(patch.object(ray, "init", lambda **given: init(**given | SIZE)))
         stack.enter_context(patch.object(backlog, "LARGEST_BATCH", 1))
         instances = (last + 2 * slots) // VARIANTS + 2
         words = f"generators.jobs.replicates={instances}", f"output_dir={folder}", "cluster.workers=null"
@@ -107,9 +122,9 @@ def measure(slots: int, runs: int) -> Measure:
     return Measure(cpu / runs, runs / seconds, min(mark[2] for mark in marks))
 
 
-def apart(slots: int, runs: int, **variables: str) -> Measure:
+def apart(runs: int, slots: int, beats: bool, variables: dict[str, str]) -> Measure:
     """In a new process, since Ray reads its settings once."""
-    code = f"from benchmarks.scale import measure; print(*measure({slots}, {runs}))"
+    code = f"from benchmarks.scale import measure; print(*measure({slots}, {runs}, {beats}))"
     environment = os.environ | {"PYTHONPATH": str(ROOT)} | variables
     done = subprocess.run([sys.executable, "-c", code], env=environment, capture_output=True, text=True)
     if done.returncode or done.stderr:  # a warning, as of a lost worker, would spoil the figure too
@@ -121,11 +136,13 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--short", action="store_true", help="100 slots, few runs and one turn")
     options = parser.parse_args()
-    slots, runs, turns = (100, 400, 1) if options.short else (10_000, 16_000, 3)
-    cases = {"12 slots": (12, {}), f"{slots:,} slots": (slots, {})}
+    slots, runs, turns = (100, 400, 1) if options.short else (10_000, 10_000, 3)
+    cases = {f"{slots:,} slots, with beats": (slots, True, {})}
     if not options.short:
-        cases[f"{slots:,} slots, a lease a run"] = slots, {"RAY_worker_lease_timeout_milliseconds": "0"}
-    found = [[apart(size, runs, **variables) for size, variables in cases.values()] for _ in range(turns)]
+        new_leases = {"RAY_worker_lease_timeout_milliseconds": "0"}
+        cases = {"12 slots": (12, False, {}), f"{slots:,} slots": (slots, False, {})} | cases
+        cases[f"{slots:,} slots, with a lease a run"] = slots, False, new_leases
+    found = [[apart(runs, *case) for case in cases.values()] for _ in range(turns)]
     medians = [Measure(*map(median, zip(*column, strict=True))) for column in zip(*found, strict=True)]
     for name, (cpu, rate, in_flight) in zip(cases, medians, strict=True):
         print(

@@ -61,7 +61,10 @@ SCRIPTS = {
         "--runs 40",
         [rf"^ +40  {row}( +{NUMBER}){{4}}$" for row in ("default tables", "whole report")],
     ),
-    "scale": ("--short", [rf"^100 slots: (199|200) runs in flight, {NUMBER} ms of the driver's CPU a run"]),
+    "scale": (
+        "--short",
+        [rf"^100 slots, with beats: (199|200) runs in flight, {NUMBER} ms of the driver's CPU a run"],
+    ),
     "shops": (
         "--short --no-peer --folder {folder}",
         [rf"│ {name}\S* .*┆ auto +┆ 1 " for name in ("job_shop", "rcpsp", "open_shop", "hybrid_flow_shop")],

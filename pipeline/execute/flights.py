@@ -71,7 +71,7 @@ class Flights:
             return None
         if (flight := self.under_way.get(number)) is None:
             return None
-        return flight, news.exception() or news.result()
+        return flight, news.exception() or pickle.loads(news.result())
 
     def listen_again(self, flight: Flight) -> None:
         """For a stream that has more to say."""

@@ -33,7 +33,8 @@ def node_versions(packages: frozenset[str]) -> dict[str, str]:
 def task(sweep: str = "", shared: Sequence[Any] = ()) -> Callable[..., Iterator[Any]]:
     """A closure, which Ray sends by value: it must run even on a node where schedlab is missing.
 
-    It yields updates, or else one pair of the node's id and the reason why the node is unfit.
+    It yields updates, or else one pair of the node's id and the reason why the node is unfit. They are
+    pickled here, since Ray passes bytes on as they are, and takes longer over anything else.
     """
 
     def run_batch(number: int, jobs: bytes | list[Any]) -> Iterator[Any]:
@@ -51,12 +52,12 @@ def task(sweep: str = "", shared: Sequence[Any] = ()) -> Callable[..., Iterator[
 
             worker = worker_for(sweep, lambda: pickle.loads(ray.get(shared[0])))
         except (ImportError, AttributeError, TypeError, ValueError) as error:
-            yield [ray.get_runtime_context().get_node_id(), f"{socket.gethostname()}: {error}"]
+            yield pickle.dumps([ray.get_runtime_context().get_node_id(), f"{socket.gethostname()}: {error}"])
             return
         try:
             for update in worker.work(pickle.loads(jobs if isinstance(jobs, bytes) else ray.get(jobs[0]))):
                 pulse.doing = Beat(sweep, number, *pulse.place, update.compiling, update.waiting_for_cores)
-                yield update._replace(place=pulse.place)
+                yield pickle.dumps(update._replace(place=pulse.place))
         finally:
             pulse.doing = None
 
