@@ -173,7 +173,7 @@ def _report(commands: Any) -> None:
     parser.add_argument("--out", type=Path, metavar="DIR", help="default: the folder, or outputs/merged")
     parser.add_argument("--config", type=Path, metavar="FILE.yaml", help="use this file's `report` key")
     parser.add_argument(
-        "--best-values", type=Path, metavar="CSV", help="published values: instance,lower,upper"
+        "--best-values", type=Path, metavar="FILE", help="published values, such as a CSV file"
     )
 
 
