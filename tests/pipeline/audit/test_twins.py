@@ -17,7 +17,7 @@ from tests.solvers.test_audit_all import class_of
 from tests.support import solve
 
 PROBLEMS = [name for name in problem_names() if supplier(name)]
-QUICK = {"coupled_task": "coupled_task_heuristic"}
+QUICK = {"flow_shop": "flow_shop_neh", "coupled_task": "coupled_task_heuristic"}
 
 
 def cases(problem, count):
