@@ -26,6 +26,7 @@ class Host:
         for private in PRIVATE:
             (self.folder / private).mkdir(parents=True)
         steps = [["hostname", name], ["mount", "--bind", folder / "hosts", "/etc/hosts"]]
+        self._started = []
         self._shared = _needed_from_tmp()
         for entry in self._shared:
             (self.folder / "tmp" / entry).mkdir()
@@ -47,7 +48,8 @@ class Host:
 
     def start(self, *command):
         with (self.folder / "log").open("a") as log:
-            return subprocess.Popen([*self.prefix(), *command], stdout=log, stderr=log)
+            self._started.append(subprocess.Popen([*self.prefix(), *command], stdout=log, stderr=log))
+        return self._started[-1]
 
     def processes(self, *words):
         """Its live ones whose command has one of `words`, or all."""
@@ -72,6 +74,9 @@ class Host:
 
     def close(self):
         release(self._holder)
+        for nsenter in self._started:  # one whose child was stopped has stopped too, and would stay
+            nsenter.kill()
+            nsenter.wait()
 
 
 class Network:
